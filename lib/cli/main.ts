@@ -1,0 +1,21 @@
+import { Command } from 'commander';
+import { InputError, messageOf, ServiceError } from '../base/errors.js';
+import { VERSION } from '../base/package.js';
+import { addRunCommand } from './run.js';
+
+const program = new Command('hydrotile')
+  .description('Find where water collects, on the surface and below it, and what beaver dams would change.')
+  .version(VERSION)
+  .showHelpAfterError('(add --help for usage)');
+
+addRunCommand(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  const expected = error instanceof InputError || error instanceof ServiceError;
+  if (process.env.HYDROTILE_DEBUG) console.error(error);
+  else if (expected) console.error(`hydrotile: ${error.message}`);
+  else console.error(`hydrotile: internal error: ${messageOf(error)}\nSet HYDROTILE_DEBUG=1 to see where it arose.`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,113 @@
+import { randomUUID } from 'node:crypto';
+import {
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import { codeOf, ServiceError } from '../base/errors.js';
+import type { Part, Store } from './store.js';
+
+const PARTIAL = '.partial';
+const COPY_BYTES = 8 << 20;
+
+/** Reads part of a file into a buffer of its own. */
+export function readFileRange(path: string, offset: number, length: number): Uint8Array {
+  const file = openSync(path, 'r');
+  try {
+    const { buffer } = Buffer.allocUnsafeSlow(Math.max(0, Math.min(length, fstatSync(file).size - offset)));
+    const bytes = new Uint8Array(buffer);
+    for (let done = 0; done < bytes.length; ) {
+      const read = readSync(file, bytes, done, Math.min(bytes.length - done, 1 << 30), offset + done);
+      if (read === 0) return bytes.subarray(0, done);
+      done += read;
+    }
+    return bytes;
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Turns the file system's faults that a user can mend into a clear message. */
+export function explainWriteFailure(error: unknown, path: string): unknown {
+  const code = codeOf(error);
+  if (code === 'ENOSPC' || code === 'EDQUOT') {
+    return new ServiceError(
+      `${path}: the disk is full. Free some space and run the same command again; finished work is kept.`,
+    );
+  }
+  if (code === 'EACCES' || code === 'EPERM' || code === 'EROFS')
+    return new ServiceError(`${path}: no permission to write here`);
+  if (code === 'ENOTDIR' || code === 'EEXIST')
+    return new ServiceError(`${path}: a file stands where a folder is needed`);
+  return error;
+}
+
+/** A store in a folder. Its calls block, which is the quickest way on a worker thread. */
+export class FolderStore implements Store {
+  constructor(readonly folder: string) {}
+
+  put(key: string, bytes: Uint8Array): Promise<void> {
+    return this.join(key, [bytes]);
+  }
+
+  async join(key: string, parts: Iterable<Part> | AsyncIterable<Part>): Promise<void> {
+    const path = join(this.folder, key);
+    const partial = `${path}.${randomUUID()}${PARTIAL}`;
+    let file: number | undefined;
+    try {
+      mkdirSync(dirname(path), { recursive: true });
+      file = openSync(partial, 'w');
+      try {
+        for await (const part of parts) await append(file, part);
+      } finally {
+        closeSync(file);
+      }
+      renameSync(partial, path);
+    } catch (error) {
+      if (file !== undefined) rmSync(partial, { force: true });
+      throw explainWriteFailure(error, path);
+    }
+  }
+
+  async get(key: string): Promise<Uint8Array | undefined> {
+    try {
+      return readFileRange(join(this.folder, key), 0, Number.POSITIVE_INFINITY);
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return undefined;
+      throw error;
+    }
+  }
+
+  async getRange(key: string, offset: number, length: number): Promise<Uint8Array> {
+    return readFileRange(join(this.folder, key), offset, length);
+  }
+
+  async list(prefix: string): Promise<{ key: string; size: number }[]> {
+    const walk = (folder: string): { key: string; size: number }[] =>
+      readdirSync(join(this.folder, folder), { withFileTypes: true }).flatMap((entry) => {
+        const key = folder + entry.name;
+        if (entry.isDirectory()) return walk(`${key}/`);
+        return key.endsWith(PARTIAL) ? [] : [{ key, size: statSync(join(this.folder, key)).size }];
+      });
+    if (!statSync(join(this.folder, prefix), { throwIfNoEntry: false })) return [];
+    return walk(prefix).sort((a, b) => (a.key < b.key ? -1 : 1));
+  }
+}
+
+async function append(file: number, part: Part): Promise<void> {
+  if (part instanceof Uint8Array) return writeFileSync(file, part);
+  for (let done = 0; done < part.length; done += COPY_BYTES) {
+    writeFileSync(
+      file,
+      await part.store.getRange(part.key, part.offset + done, Math.min(COPY_BYTES, part.length - done)),
+    );
+  }
+}

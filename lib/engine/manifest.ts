@@ -1,0 +1,52 @@
+import { VERSION } from '../base/package.js';
+import { RunValue } from './scratch.js';
+import { readWarnings } from './session.js';
+import type { Context, Job } from './step.js';
+import { putJson } from './store.js';
+import type { Summary, Total } from './summary.js';
+
+export const MANIFEST_NAME = 'manifest.json';
+
+/** The record of a finished run. It is written last, so its presence means that every output is there. */
+export interface Manifest {
+  /** The version of this format. */
+  version: 1;
+  /** The release of hydrotile that made the run. */
+  hydrotile: string;
+  /** The job with its defaults filled in and its paths made absolute. */
+  job: Job;
+  tileSize: number;
+  /** Names are relative to the manifest. */
+  outputs: { name: string; bytes: number }[];
+  /** Headline figures by product. */
+  totals: Record<string, Total[]>;
+  warnings: string[];
+  timings: Timing[];
+}
+
+export interface Timing {
+  step: string;
+  tasks: number;
+  seconds: number;
+}
+
+/** Stored by the runner before the last step. */
+export const runTimings = new RunValue<Timing[]>('timings');
+
+/** The summary of each product that ran, in order. */
+export const runSummaries = new RunValue<(Summary & { product: string; title: string })[]>('summaries');
+
+export async function writeManifest(context: Context): Promise<void> {
+  const outputs = (await context.results.list('')).filter(({ key }) => key !== MANIFEST_NAME);
+  const summaries = await runSummaries.get(context);
+  await putJson(context.results, MANIFEST_NAME, {
+    version: 1,
+    hydrotile: VERSION,
+    job: context.job,
+    tileSize: context.tileSize,
+    outputs: outputs.map(({ key, size }) => ({ name: key, bytes: size })),
+    totals: Object.fromEntries(summaries.map(({ product, totals }) => [product, totals])),
+    warnings: await readWarnings(context),
+    timings: (await runTimings.find(context)) ?? [],
+  } satisfies Manifest);
+}

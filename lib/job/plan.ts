@@ -1,0 +1,77 @@
+import { InputError } from '../base/errors.js';
+import { resolveLocation } from '../base/location.js';
+import type { Opener } from '../base/source.js';
+import type { Product } from '../engine/product.js';
+import type { Job, Plan } from '../engine/step.js';
+import { PRODUCTS } from '../products/index.js';
+import { JobError, parseOrExplain } from './problems.js';
+import { DEFAULT_TILE_SIZE, jobSchema, tileSizeSchema } from './schema.js';
+import { mapInputPaths } from './walk.js';
+
+export interface PlanOptions {
+  /** The job file's path or URL. The job's own paths are relative to it. */
+  location: string;
+  /** What messages call the job. The default is its location. */
+  name?: string;
+  tileSize?: number;
+}
+
+/** Checks a job and works out what it asks for. It reads no files. */
+export function planJob(
+  input: unknown,
+  { location, name = location, tileSize = DEFAULT_TILE_SIZE }: PlanOptions,
+): Plan {
+  parseOrExplain(tileSizeSchema, tileSize, 'tile size');
+  const { $schema: _, ...parsed } = parseOrExplain(jobSchema, input, name);
+  const job: Record<string, unknown> = { ...mapInputs(parsed, (path) => resolveLocation(location, path)) };
+  const products: readonly Product[] = PRODUCTS;
+  const active = new Set<Product>();
+  const add = (product: Product): void => {
+    if (active.has(product)) return;
+    active.add(product);
+    for (const needed of product.needs?.(job) ?? []) {
+      const { name: key, schema } = needed.section;
+      if (job[key] === undefined && !needed.quiet) {
+        const defaults = schema.safeParse({});
+        if (!defaults.success) throw new JobError(name, [{ key, message: `is required by "${product.section.name}"` }]);
+        job[key] = defaults.data;
+      }
+      add(needed);
+    }
+  };
+  for (const product of products) if (product.wanted?.(job) ?? job[product.section.name] !== undefined) add(product);
+  if (active.size === 0) throw new JobError(name, [{ key: 'dem', message: 'the job has no DEM and names no product' }]);
+  for (const product of active) {
+    const problems = product.check?.(job) ?? [];
+    if (problems.length > 0) throw new JobError(name, problems);
+  }
+  return {
+    job,
+    products: products.filter((product) => active.has(product)).map(({ section }) => section.name),
+    tileSize,
+  };
+}
+
+/** A copy of a checked job in which `change` has replaced each input's location. */
+export function mapInputs(job: Job, change: (location: string, key: string) => string): Job {
+  return mapInputPaths(jobSchema, job, change) as Job;
+}
+
+/** Each input that a checked job names, with its dotted key. */
+export function listInputs(job: Job): { key: string; location: string }[] {
+  const inputs: { key: string; location: string }[] = [];
+  mapInputs(job, (location, key) => {
+    inputs.push({ key, location });
+    return location;
+  });
+  return inputs;
+}
+
+/** Fails before any work is done if a file that the job names is missing. URLs may be services, so they are left out. */
+export async function checkInputs(opener: Opener, job: Job): Promise<void> {
+  for (const { key, location } of listInputs(job)) {
+    if (!/^https?:/i.test(location) && !(await opener.find(location))) {
+      throw new InputError(`${location}: no such file (named by "${key}" in the job)`);
+    }
+  }
+}

@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import type { Section } from '../engine/section.js';
+import { PRODUCTS, SETTINGS } from '../products/index.js';
+
+export const DEFAULT_TILE_SIZE = 1024;
+export const tileSizeSchema = z.int().min(16).max(16384);
+
+const sections = [...PRODUCTS.map((product) => product.section), ...SETTINGS];
+type Shape<S extends Section> = { [Each in S as Each['name']]: z.ZodOptional<Each['schema']> };
+
+export const jobSchema = z
+  .strictObject({
+    $schema: z.string().optional().describe('Where editors find this schema'),
+    version: z.literal(1).default(1).describe('The version of the job format'),
+    ...(Object.fromEntries(sections.map(({ name, schema }) => [name, schema.optional()])) as Shape<
+      (typeof sections)[number]
+    >),
+  })
+  .meta({ title: 'hydrotile job' });
+
+/** A job as users write it. */
+export type JobInput = z.input<typeof jobSchema>;
+
+/** The job's JSON Schema, for editors. */
+export function jobJsonSchema(): Record<string, unknown> {
+  return z.toJSONSchema(jobSchema, { io: 'input', target: 'draft-7' });
+}

@@ -1,0 +1,22 @@
+import { homedir, totalmem } from 'node:os';
+import { join } from 'node:path';
+import { FolderStore } from '../engine/folder-store.js';
+import type { Host } from '../engine/step.js';
+import { localInputs } from './inputs.js';
+
+/** What a task gets on this machine, when `workers` tasks share it and the run's files are under `workFolder`. */
+export function localHost(workFolder: string, workers: number): Host {
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  const { HYDROTILE_CACHE, XDG_CACHE_HOME } = process.env;
+  return {
+    ...localInputs,
+    scratch: new FolderStore(join(workFolder, 'scratch')),
+    results: new FolderStore(join(workFolder, 'results')),
+    cache: new FolderStore(HYDROTILE_CACHE ?? join(XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'hydrotile')),
+    // Large tasks are few, so many workers rarely each want their share at once.
+    memoryBytes: (0.8 * memory) / Math.min(workers, 2),
+    timeLeftMs: () => Number.POSITIVE_INFINITY,
+    secret: async (name) => process.env[name],
+    checkUrl: () => {},
+  };
+}

@@ -1,0 +1,32 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { codeOf, InputError } from '../base/errors.js';
+import { isRemote } from '../base/location.js';
+import type { Opener, Source } from '../base/source.js';
+import { readFileRange } from '../engine/folder-store.js';
+
+/** The inputs that a run on this machine can read. */
+export const localInputs: Opener = {
+  async find(location) {
+    if (!isRemote(location)) return findFile(location);
+    throw new InputError(`${location}: only paths, s3:// and https:// can be read`);
+  },
+};
+
+function findFile(path: string): Source | undefined {
+  try {
+    accessSync(path, constants.R_OK);
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+    throw new InputError(`${path}: cannot be read (${codeOf(error)})`);
+  }
+  const stats = statSync(path, { bigint: true });
+  if (!stats.isFile())
+    throw new InputError(`${path}: expected a file, found ${stats.isDirectory() ? 'a folder' : 'a device or pipe'}`);
+  return {
+    name: path,
+    size: Number(stats.size),
+    // The change time cannot be set back, so it catches a file replaced with its modification time kept.
+    version: `${stats.size}:${stats.mtimeNs}:${stats.ctimeNs}`,
+    read: async (offset, length) => readFileRange(path, offset, length),
+  };
+}

@@ -1,0 +1,23 @@
+// Compiles lib/ into dist/. With --types it also writes the declaration files that ship in the package.
+import { execSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+rmSync('dist', { recursive: true, force: true });
+await build({
+  entryPoints: { cli: 'lib/cli/main.ts', index: 'lib/index.ts', worker: 'lib/local/worker.ts' },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+  logLevel: 'warning',
+});
+
+if (process.argv.includes('--types')) {
+  execSync('npx --no-install tsc --noEmit false --declaration --emitDeclarationOnly --outDir dist/types', {
+    stdio: 'inherit',
+  });
+}
