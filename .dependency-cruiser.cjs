@@ -7,6 +7,7 @@ const LAYERS = [
   ['lib/products'],
   ['lib/report'],
   ['lib/job'],
+  ['lib/cost'],
   ['lib/local', 'lib/aws', 'lib/api', 'lib/batch', 'lib/serve'],
   ['lib/cli'],
   ['functions', 'infra'],

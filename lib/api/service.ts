@@ -1,0 +1,129 @@
+/** What the HTTP API offers, whether runs go to AWS or stay on this machine. The schemas are its wire format. */
+import { z } from 'zod';
+import { InputError } from '../base/errors.js';
+import { estimateSchema, usageSchema } from '../cost/usage.js';
+import { tileSizeSchema } from '../job/schema.js';
+
+/** S3 takes no more in one PUT. */
+export const MAX_UPLOAD_BYTES = 5 * 2 ** 30;
+
+export const runIdSchema = z.string().regex(/^[\w-]{1,64}$/);
+
+export const submissionSchema = z.strictObject({
+  job: z.record(z.string(), z.unknown()).describe('The job. Its inputs are URLs, or locations that an upload gave'),
+  tileSize: tileSizeSchema.optional().describe('Width of a tile, in cells. It never changes the results'),
+  name: z.string().min(1).max(200).optional().describe('A label for lists'),
+});
+
+export const runSchema = z.object({
+  id: runIdSchema,
+  name: z.string().optional(),
+  status: z.enum(['queued', 'running', 'succeeded', 'failed', 'cancelled']),
+  createdAt: z.iso.datetime(),
+  finishedAt: z.iso.datetime().optional(),
+  progress: z
+    .object({
+      title: z.string().describe('What the current step does'),
+      step: z.int().describe('The current step, counted from 1'),
+      steps: z.int(),
+      done: z.int().describe('Finished tasks of the current step'),
+      tasks: z.int(),
+    })
+    .optional(),
+  error: z
+    .object({
+      message: z.string(),
+      step: z.string().optional().describe('The title of the step that failed'),
+      task: z.int().optional().describe('The task that failed: in a tile step, the tile, counted row by row from 0'),
+    })
+    .optional(),
+  estimate: estimateSchema.optional(),
+  usage: usageSchema.optional().describe('Metered use, once a run on AWS has ended'),
+});
+
+export const pageQuerySchema = z.strictObject({
+  limit: z.coerce.number().int().min(1).max(100).default(20).describe('The most runs on a page'),
+  cursor: z.string().min(1).max(2000).optional().describe('From the previous page'),
+});
+
+export const runPageSchema = z.object({
+  runs: z.array(runSchema).describe('Newest first'),
+  cursor: z.string().optional().describe('Present if there may be more'),
+});
+
+export const resultsSchema = z.object({
+  files: z.array(
+    z.object({
+      name: z.string().describe('Such as depressions/depth.tif or manifest.json'),
+      bytes: z.int(),
+      url: z.string().describe('Takes GET, with or without a Range header, and needs no credentials'),
+    }),
+  ),
+  expiresAt: z.iso.datetime().optional().describe('When the links stop working'),
+});
+
+const fileNameSchema = z
+  .string()
+  .max(255)
+  .refine((name) => /^[^/\\\p{Cc}]+$/u.test(name) && !/^\.\.?$/.test(name), 'expected a file name without folders');
+
+export const uploadRequestSchema = z.strictObject({
+  files: z
+    .array(z.strictObject({ name: fileNameSchema, bytes: z.int().min(0).max(MAX_UPLOAD_BYTES) }))
+    .min(1)
+    .max(100)
+    .refine((files) => new Set(files.map(({ name }) => name)).size === files.length, 'two files have the same name')
+    .describe('They are stored side by side, as the parts of a shapefile must be'),
+});
+
+export const uploadsSchema = z.object({
+  files: z.array(
+    z.object({
+      name: z.string(),
+      url: z.string().describe('PUT the bytes here, without credentials'),
+      location: z.string().describe('What a job calls the file'),
+    }),
+  ),
+});
+
+export const failureSchema = z.object({
+  message: z.string(),
+  problems: z
+    .array(z.object({ key: z.string().describe('Dotted, such as depressions.minSize'), message: z.string() }))
+    .optional(),
+});
+
+export type Submission = z.infer<typeof submissionSchema>;
+export type Run = z.infer<typeof runSchema>;
+export type PageQuery = z.infer<typeof pageQuerySchema>;
+export type RunPage = z.infer<typeof runPageSchema>;
+export type Results = z.infer<typeof resultsSchema>;
+export type UploadRequest = z.infer<typeof uploadRequestSchema>;
+export type Uploads = z.infer<typeof uploadsSchema>;
+export type Failure = z.infer<typeof failureSchema>;
+
+/** There is no such run. */
+export class NotFoundError extends InputError {}
+
+/** The run is in the wrong state for the request, or an idempotency key was used for another job. */
+export class ConflictError extends InputError {}
+
+/** Each method throws an InputError (a JobError, where it has keys to point at) if the request is at fault. */
+export interface RunService {
+  /** The same key with the same submission gives the run that it first started; with another, a ConflictError. */
+  submit(submission: Submission, idempotencyKey?: string): Promise<Run>;
+  status(id: string): Promise<Run>;
+  list(query: PageQuery): Promise<RunPage>;
+  /** Of a run that has succeeded. The manifest is among them. */
+  results(id: string): Promise<Results>;
+  /** Cancelling twice is harmless. A run that has succeeded or failed gives a ConflictError. */
+  cancel(id: string): Promise<Run>;
+  /** Goes on with a failed or cancelled run, under the same id. Finished work is kept unless an input has changed. */
+  retry(id: string): Promise<Run>;
+  estimate(submission: Submission): Promise<z.infer<typeof estimateSchema>>;
+  upload(request: UploadRequest): Promise<Uploads>;
+}
+
+export function isFinished({ status }: Pick<Run, 'status'>): boolean {
+  return status !== 'queued' && status !== 'running';
+}
