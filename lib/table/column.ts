@@ -1,0 +1,152 @@
+import type { Evidence } from './conventions.js';
+import { fromSerial, orderEvidence, parseDate, parseIsoDate } from './dates.js';
+import { splitUnit } from './header.js';
+import { decimalEvidence, isMissing, parseNumber, parsePlain } from './numbers.js';
+import { type DateOrder, type DecimalMark, jobKey, type TableOptions } from './options.js';
+import type { Cell, Sheet } from './sheet.js';
+
+/** What the columns of one table share. */
+export interface ColumnSetting {
+  sheet: Sheet;
+  options: TableOptions;
+  marks: Evidence<'.' | ','>;
+  orders: Evidence<'dmy' | 'mdy'>;
+  warn(message: string): void;
+}
+
+/** Where a cell's fault is reported. */
+interface Place {
+  fail(cause: string, column: Column): never;
+}
+
+/** Users' text inside a message: cut short, with control characters spelt out. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
+}
+
+/** Spreadsheets keep text from being taken for a number or a formula by writing `="007"` or `'007`. */
+function unwrap(cell: string): string {
+  const text = cell.trim();
+  const first = text.charCodeAt(0);
+  if (first === 61 && /^="[^"]*"$/.test(text)) return text.slice(2, -1).trim();
+  return first === 39 && /^'[-+=@\d][^']*$/.test(text) ? text.slice(1) : text;
+}
+
+/** One column, and how its cells are read. Callers pass it to the methods of a `Row`. */
+export class Column {
+  /** What the header gives in brackets after the name, as in "Depth (ft)". */
+  readonly unit?: string;
+  /** The character code of the decimal mark, where plain numbers can be read with no more thought. */
+  private readonly plainMark: number;
+  private lastCell: Cell = '';
+  private lastText = '';
+  private readonly dates = new Map<string, number>();
+
+  constructor(
+    readonly name: string,
+    readonly index: number,
+    private readonly setting: ColumnSetting,
+  ) {
+    this.unit = splitUnit(name).unit;
+    const [byPoint, byComma] = [this.markFor('.'), this.markFor(',')];
+    this.plainMark = byPoint === '.' ? 46 : byComma === ',' ? 44 : -1;
+  }
+
+  readText(cell: Cell): string {
+    if (cell === this.lastCell) return this.lastText;
+    // A slice keeps the whole piece of the file that it was cut from alive; joining makes a copy.
+    let text = ` ${typeof cell === 'number' ? cell : unwrap(cell)}`.slice(1);
+    if (/[^\t-~]/.test(text)) {
+      text = text.replace(/[\ufeff\u200b]/g, '').normalize();
+      const { sheet, options, warn } = this.setting;
+      if (sheet.guessedEncoding?.() && !this.warnedOfEncoding) {
+        this.warnedOfEncoding = true;
+        warn(
+          `${sheet.name}: the text is not UTF-8 and was read as Windows-1252, giving ${quote(text)}. If that is wrong, set ${jobKey(options, 'encoding')}.`,
+        );
+      }
+    }
+    this.lastCell = cell;
+    this.lastText = text;
+    return text;
+  }
+  private warnedOfEncoding = false;
+
+  readNumber(cell: Cell, place: Place): number {
+    if (typeof cell === 'number') return cell;
+    const plain = parsePlain(cell, this.plainMark);
+    if (!Number.isNaN(plain) || cell === '') return plain;
+    const text = unwrap(cell);
+    if (isMissing(text)) return Number.NaN;
+    const { options } = this.setting;
+    const key = jobKey(options, 'decimalMark');
+    let mark = options.decimalMark ?? decimalEvidence(text) ?? '.';
+    if (mark === 'either') {
+      mark =
+        this.markFor(text.includes(',') ? ',' : '.') ??
+        place.fail(
+          `${quote(text)} may be ${parseNumber(text, '.')} or ${parseNumber(text, ',')}; set ${key} to "." or ","`,
+          this,
+        );
+    }
+    const value = parseNumber(text, mark);
+    if (!Number.isNaN(value)) return value;
+    const hint = decimalEvidence(text) ? `, while ${key} is "${mark}"` : '';
+    return place.fail(`expected a number, found ${quote(text)}${hint}`, this);
+  }
+
+  /** The decimal mark by which to read a cell such as 1.234 or 1,234 that holds `sign`; undefined if it is open. */
+  private markFor(sign: DecimalMark): DecimalMark | undefined {
+    const { options, marks, sheet } = this.setting;
+    if (options.decimalMark) return options.decimalMark;
+    const own = marks.proven(this.index);
+    if (own.length === 1) return own[0];
+    if (own.length === 2) return undefined;
+    const others = marks.proven();
+    const semicolons = sheet.delimiter === ';';
+    if (sign === '.' && !semicolons) return others.join() === ',' ? undefined : '.';
+    if (others.length === 1) return others[0];
+    return sign === ',' && semicolons && others.length === 0 ? ',' : undefined;
+  }
+
+  readDate(cell: Cell, place: Place): number {
+    const written = String(cell);
+    const iso = parseIsoDate(written);
+    if (!Number.isNaN(iso) || written === '') return iso;
+    let time = this.dates.get(written);
+    if (time === undefined) {
+      time = this.parseDate(unwrap(written), place);
+      if (this.dates.size < 100_000) this.dates.set(` ${written}`.slice(1), time);
+    }
+    return time;
+  }
+
+  private parseDate(text: string, place: Place): number {
+    if (isMissing(text)) return Number.NaN;
+    const { options, orders, sheet, warn } = this.setting;
+    if (/^[1-6]\d{4}([.,]\d+)?$/.test(text)) {
+      warn(`${sheet.name}, column ${quote(this.name)}: numbers were read as a spreadsheet's days since 1900.`);
+      return fromSerial(Number(text.replace(',', '.')));
+    }
+    const key = jobKey(options, 'dateOrder');
+    const evidence = orderEvidence(text);
+    let order: DateOrder | undefined = options.dateOrder;
+    if (!order && evidence) {
+      const own = orders.proven(this.index);
+      const proven = own.length > 0 ? own : orders.proven();
+      if (own.length === 2) {
+        place.fail(
+          `${quote(text)} is among dates of which some have the day first and some the month; write them one way`,
+          this,
+        );
+      }
+      order = proven.length === 1 ? proven[0] : evidence === 'either' ? undefined : evidence;
+      order ??= place.fail(`${quote(text)} may have the day or the month first; set ${key} to "dmy" or "mdy"`, this);
+    }
+    const time = parseDate(text, order ?? 'dmy');
+    if (!Number.isNaN(time)) return time;
+    if (!evidence) return place.fail(`expected a date such as 2024-02-29, found ${quote(text)}`, this);
+    const cause = options.dateOrder ? `${key} is "${order}"` : `the other dates are in the order "${order}"`;
+    return place.fail(`${quote(text)} is not a date, given that ${cause}`, this);
+  }
+}

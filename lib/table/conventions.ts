@@ -1,0 +1,35 @@
+/** Works out a table's decimal mark and date order from the cells that can be read only one way. */
+import { orderEvidence } from './dates.js';
+import { decimalEvidence } from './numbers.js';
+import type { RawRow } from './sheet.js';
+
+/** What each column's cells prove about a convention. */
+export class Evidence<Choice extends string> {
+  private readonly columns = new Map<number, Set<Choice | 'either'>>();
+
+  constructor(private readonly judge: (text: string) => Choice | 'either' | undefined) {}
+
+  add(rows: readonly RawRow[], column: number): void {
+    const seen = this.columns.get(column) ?? new Set();
+    this.columns.set(column, seen);
+    for (const { cells } of rows) {
+      const cell = cells[column];
+      const verdict = typeof cell === 'string' && this.judge(cell.trim());
+      if (verdict) seen.add(verdict);
+    }
+  }
+
+  /** The choices that one column proves, or that any column does. */
+  proven(column?: number): Choice[] {
+    const sets = column === undefined ? [...this.columns.values()] : [this.columns.get(column) ?? []];
+    return [...new Set(sets.flatMap((seen) => [...seen]))].filter((verdict) => verdict !== 'either') as Choice[];
+  }
+
+  /** Columns with cells that read both ways, and none that says which. */
+  open(): number[] {
+    return [...this.columns].filter(([, seen]) => seen.size === 1 && seen.has('either')).map(([column]) => column);
+  }
+}
+
+export const decimalMarks = (): Evidence<'.' | ','> => new Evidence<'.' | ','>(decimalEvidence);
+export const dateOrders = (): Evidence<'dmy' | 'mdy'> => new Evidence<'dmy' | 'mdy'>(orderEvidence);

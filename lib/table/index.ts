@@ -1,0 +1,5 @@
+export type { Column } from './column.js';
+export { formatDate } from './dates.js';
+export { openTable } from './open.js';
+export { type Aliases, dateKeys, positionKeys, type TableOptions, tableKeys } from './options.js';
+export type { Row, Table } from './table.js';

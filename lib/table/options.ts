@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import type { Opener } from '../base/source.js';
+
+function isEncoding(label: string): boolean {
+  try {
+    return Boolean(new TextDecoder(label));
+  } catch {
+    return false;
+  }
+}
+
+/** Job keys for a section that reads tables. Each settles something that a file may leave open. */
+export const tableKeys = {
+  sheet: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('The worksheet or GeoPackage table to read, where several have the columns needed'),
+  encoding: z
+    .string()
+    .refine(isEncoding, 'expected the name of an encoding, such as "utf-8", "windows-1252" or "shift_jis"')
+    .optional()
+    .describe('The encoding of text tables that are neither Unicode nor Windows-1252, such as "shift_jis"'),
+  decimalMark: z
+    .enum(['.', ','])
+    .optional()
+    .describe('The decimal mark in tables, where numbers such as 1,234 leave it open'),
+};
+
+/** For a section whose tables hold dates. */
+export const dateKeys = {
+  dateOrder: z
+    .enum(['dmy', 'mdy', 'ymd'])
+    .optional()
+    .describe('The order of day, month and year in tables, where dates such as 01/02/2024 leave it open'),
+};
+
+/** For a section whose tables hold positions. */
+export const positionKeys = {
+  swapCoordinates: z
+    .boolean()
+    .optional()
+    .describe(
+      'True if latitude and longitude (or x and y) are in each other’s columns; false to take them as they are',
+    ),
+};
+
+export type DateOrder = NonNullable<z.output<typeof dateKeys.dateOrder>>;
+export type DecimalMark = NonNullable<z.output<typeof tableKeys.decimalMark>>;
+
+/** The names that a column may have, best first. Case, spaces and punctuation do not count. */
+export type Aliases = string | readonly string[];
+
+/** A product passes `{ ...itsOptions, section, expect }`. */
+export interface TableOptions {
+  /** The job section that holds the keys above, so that a message can say `wells.dateOrder`. */
+  section?: string;
+  /** Columns that the caller will look for. They pick the header from under any titles, and the sheet of a workbook. */
+  expect?: readonly Aliases[];
+  sheet?: string;
+  encoding?: string;
+  decimalMark?: DecimalMark;
+  dateOrder?: DateOrder;
+}
+
+/** A task's context, or a bare opener where nobody listens for warnings. */
+export type Reader = Opener & { warn?(message: string): void };
+
+/** A job key as messages quote it. */
+export function jobKey({ section }: { section?: string }, key: string): string {
+  return `"${section ? `${section}.` : ''}${key}"`;
+}

@@ -1,0 +1,41 @@
+import type { Crs } from '../raster/crs.js';
+import type { Geometry } from '../vector/geometry.js';
+
+/** Text as it was written, or a number where the format stores one. A missing value is the empty text. */
+export type Cell = string | number;
+
+export interface RawRow {
+  cells: Cell[];
+  /** Where it starts in the file, from 1. */
+  line: number;
+  geometry?: Geometry | null;
+}
+
+/** Cells of any format, before a header is found or a value is parsed. */
+export interface Sheet {
+  /** What messages call it: the file, and the worksheet if there is one. */
+  name: string;
+  /** What `RawRow.line` counts. */
+  counts: 'line' | 'row' | 'feature';
+  /** Given where the format stores names apart from the rows. */
+  header?: string[];
+  delimiter?: string;
+  /** Present for a vector layer; null if its CRS is unknown. */
+  crs?: Crs | null;
+  /** Whether any text so far was decoded by a guess. */
+  guessedEncoding?(): boolean;
+  /** The rows that are not blank, from the start on each call. */
+  batches(): AsyncIterable<RawRow[]>;
+}
+
+/** At least `count` rows from the start, and whether those are all there are. */
+export async function sampleRows(sheet: Sheet, count: number): Promise<{ rows: RawRow[]; whole: boolean }> {
+  let rows: RawRow[] = [];
+  for await (const batch of sheet.batches()) {
+    if (rows.length >= count) return { rows, whole: false };
+    rows = rows.concat(batch);
+  }
+  return { rows, whole: true };
+}
+
+export const isBlank = (cell: Cell): boolean => typeof cell === 'string' && cell.trim() === '';
