@@ -7,12 +7,10 @@ import { fromArrayBuffer } from 'geotiff';
 import { onTestFinished } from 'vitest';
 import { run } from '../../lib/index.js';
 import { encodeCog } from '../../lib/raster/cog/encode.js';
+import { epsgCrs } from '../../lib/raster/crs.js';
 
-/** Enough of a CRS to write a test raster in it. */
-export function testCrs(epsg, geographic = false) {
-  const directory = [1, 1, 0, 3, 1024, 0, 1, geographic ? 2 : 1, 1025, 0, 1, 1, geographic ? 2048 : 3072, 0, 1, epsg];
-  return { epsg, geographic, geoKeys: { directory, doubles: [], ascii: '' } };
-}
+/** The CRS with an EPSG code. */
+export const testCrs = epsgCrs;
 
 /** Test rasters are 10 m cells in UTM zone 17 unless told otherwise. */
 export const PLACE = { west: 670_000, north: 4_010_000, cellWidth: 10, cellHeight: 10, crs: testCrs(26917) };
