@@ -1,8 +1,9 @@
 import { GeoTIFF } from 'geotiff';
 import { InputError, messageOf } from '../base/errors.js';
 import { type Opener, open } from '../base/source.js';
-import type { Crs } from './crs.js';
+import { crsOf } from './crs.js';
 import { type Grid, wholeWindow } from './grid.js';
+import { KeyReader } from './projection/geokeys.js';
 import { copyOverlap, intersect, type Window } from './window.js';
 
 /** One band of a raster file. */
@@ -23,21 +24,13 @@ export async function openRaster(opener: Opener, location: string): Promise<Rast
   const image = await GeoTIFF.fromSource({ fetch } as never)
     .then((tiff) => tiff.getImage())
     .catch(damaged);
-  const keys = image.getGeoKeys();
   const tags = image.fileDirectory;
-  const crs: Crs | null = keys?.GTModelTypeGeoKey
-    ? {
-        epsg: keys.ProjectedCSTypeGeoKey ?? keys.GeographicTypeGeoKey,
-        geographic: keys.GTModelTypeGeoKey === 2,
-        metresPerUnit: 1,
-        ellipsoid: { semiMajorM: 6378137, flattening: 1 / 298.257222101 },
-        geoKeys: {
-          directory: Array.from(tags.getValue('GeoKeyDirectory') ?? []),
-          doubles: Array.from(tags.getValue('GeoDoubleParams') ?? []),
-          ascii: tags.getValue('GeoAsciiParams') ?? '',
-        },
-      }
-    : null;
+  const definition = new KeyReader({
+    directory: Array.from(tags.getValue('GeoKeyDirectory') ?? []),
+    doubles: Array.from(tags.getValue('GeoDoubleParams') ?? []),
+    ascii: tags.getValue('GeoAsciiParams') ?? '',
+  }).definition();
+  const crs = definition ? crsOf(definition) : null;
   const [west, north] = image.getOrigin();
   const [cellWidth, cellHeight] = image.getResolution().map(Math.abs);
   const grid = { width: image.getWidth(), height: image.getHeight(), west, north, cellWidth, cellHeight, crs };
@@ -61,3 +54,5 @@ export async function openRaster(opener: Opener, location: string): Promise<Rast
     },
   };
 }
+
+export { readOnGrid } from './warp.js';
