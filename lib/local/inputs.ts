@@ -3,11 +3,13 @@ import { codeOf, InputError } from '../base/errors.js';
 import { isRemote } from '../base/location.js';
 import type { Opener, Source } from '../base/source.js';
 import { readFileRange } from '../engine/folder-store.js';
+import { httpSource } from '../sources/http.js';
 
 /** The inputs that a run on this machine can read. */
 export const localInputs: Opener = {
   async find(location) {
     if (!isRemote(location)) return findFile(location);
+    if (/^https?:/i.test(location)) return httpSource(location);
     throw new InputError(`${location}: only paths, s3:// and https:// can be read`);
   },
 };
