@@ -72,3 +72,27 @@ export class Bundle<T> {
     return unpack(await scratch.getRange(this.key, start, end - start));
   }
 }
+
+/** Several values from each task of a step, written as one object and read one at a time. */
+export class TaskParts<T> {
+  constructor(
+    private readonly prefix: string,
+    private readonly names: (keyof T)[],
+  ) {}
+
+  put(context: Scratch, task: number, parts: T): Promise<void> {
+    return new Bundle(`${this.prefix}/${task}`).put(
+      context,
+      this.names.map((name) => parts[name]),
+    );
+  }
+
+  get<Name extends keyof T>(context: Scratch, task: number, name: Name): Promise<T[Name]> {
+    return new Bundle<T[Name]>(`${this.prefix}/${task}`).get(context, this.names.indexOf(name));
+  }
+
+  /** One part of tasks 0 to `count − 1`, in order, a few in memory at a time. */
+  all<Name extends keyof T>(context: Scratch, count: number, name: Name): AsyncGenerator<T[Name]> {
+    return prefetch(count, (task) => this.get(context, task, name));
+  }
+}

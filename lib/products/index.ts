@@ -1,7 +1,9 @@
 import { dem, demSettings } from './dem/index.js';
+import { drainage } from './drainage/index.js';
+import { fill } from './fill/index.js';
 
 /** Every product, each after those that it may need. */
-export const PRODUCTS = [dem] as const;
+export const PRODUCTS = [dem, fill, drainage] as const;
 
 /** Top-level job keys that are not products. */
 export const SETTINGS = [...demSettings] as const;
