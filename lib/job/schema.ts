@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import type { Section } from '../engine/section.js';
 import { PRODUCTS, SETTINGS } from '../products/index.js';
+import { reportSection } from '../report/index.js';
 
 export const DEFAULT_TILE_SIZE = 1024;
 export const tileSizeSchema = z.int().min(16).max(16384);
 
-const sections = [...PRODUCTS.map((product) => product.section), ...SETTINGS];
+const sections = [...PRODUCTS.map((product) => product.section), ...SETTINGS, reportSection];
 type Shape<S extends Section> = { [Each in S as Each['name']]: z.ZodOptional<Each['schema']> };
 
 export const jobSchema = z

@@ -3,12 +3,15 @@ import { mosaicSteps } from '../engine/mosaic.js';
 import type { Product, RasterOutput } from '../engine/product.js';
 import type { Context, Plan, Step } from '../engine/step.js';
 import { PRODUCTS } from '../products/index.js';
+import { hillshadeStep, reportRasters, reportStep } from '../report/index.js';
+import { listInputs } from './plan.js';
 
 const products: readonly Product[] = PRODUCTS;
 const productsOf = (plan: Plan): Product[] => products.filter(({ section }) => plan.products.includes(section.name));
 
 async function listRasters(context: Context): Promise<RasterOutput[]> {
-  return (await Promise.all(productsOf(context).map((product) => product.rasters?.(context) ?? []))).flat();
+  const lists = await Promise.all(productsOf(context).map((product) => product.rasters?.(context) ?? []));
+  return [...lists.flat(), ...reportRasters(context)];
 }
 
 async function summarize(context: Context): Promise<void> {
@@ -28,8 +31,10 @@ export const STEPS: readonly Step[] = [
       when: (plan: Plan) => plan.products.includes(section.name) && (step.when?.(plan) ?? true),
     })),
   ),
+  hillshadeStep,
   ...mosaicSteps(listRasters),
   { name: 'publish.summaries', title: 'Publish: totals', run: summarize },
+  reportStep(listRasters, ({ job }) => listInputs(job).map(({ location }) => location)),
   { name: 'publish.manifest', title: 'Publish: manifest', run: writeManifest },
 ];
 

@@ -1,0 +1,70 @@
+/** What the report shows, as stored beside it for the web app. JSON has no NaN, so a missing number reads as null. */
+import type { MapView, Summary } from '../engine/summary.js';
+
+export const REPORT_NAME = 'report.html';
+export const DATA_NAME = 'report/summary.json';
+export const HILLSHADE_NAME = 'report/hillshade.tif';
+
+export interface ReportData {
+  /** The version of this format. */
+  version: 1;
+  /** The most telling first. */
+  sections: ReportSection[];
+  /** Every published raster, the hillshade included. */
+  rasters: RasterInfo[];
+  /** The hillshade's range of values, which maps stretch for contrast. */
+  shade?: [dark: number, light: number];
+  warnings: string[];
+  /** The job by dotted key, with files by name alone. */
+  settings: [key: string, value: string][];
+}
+
+export interface ReportSection extends Omit<Summary, 'maps'> {
+  product: string;
+  title: string;
+  maps: ScaledMap[];
+}
+
+/** A map whose colours have been fitted to its raster. */
+export interface ScaledMap extends Pick<MapView, 'title' | 'raster' | 'points'> {
+  scale?: ColourScale;
+}
+
+export interface ColourScale {
+  colours: MapView['colours'];
+  low: number;
+  high: number;
+  logarithmic?: boolean;
+  /** Whether values pass each end. */
+  beyond: [low: boolean, high: boolean];
+  /** The values of a `classes` map, if they are few enough to list. */
+  classes?: number[];
+}
+
+export interface RasterInfo {
+  name: string;
+  title: string;
+  unit?: string;
+  /** Cells are ids, codes or counts. */
+  integer: boolean;
+  grid: MapGrid;
+}
+
+/** A north-up grid, in its CRS's units. */
+export interface MapGrid {
+  width: number;
+  height: number;
+  west: number;
+  north: number;
+  cellWidth: number;
+  cellHeight: number;
+  /** Metres on the ground for one unit eastward and northward, at the middle row. */
+  metresPerUnit: [x: number, y: number];
+  /** Null if unknown. `proj` is what proj4 reads. */
+  crs: { name: string; proj: string } | null;
+}
+
+/** Whether one raster can be drawn over the other. */
+export function sharesCrs(a: MapGrid, b: MapGrid): boolean {
+  return a.crs?.proj === b.crs?.proj;
+}

@@ -1,0 +1,50 @@
+export const PAGE_STYLES = `
+body { background: #e9eef1; }
+main { max-width: 68rem; margin: 2rem auto; padding: 0 3.5rem 2.5rem; background: #fff; border-radius: 8px;
+  overflow: hidden; box-shadow: 0 1px 12px #0c35471f; }
+header { margin: 0 -3.5rem; padding: 2.2rem 3.5rem 1.8rem; background: var(--deep); color: #fff; }
+header p { color: #b9d7e6; }
+header .brand { font-size: 0.8rem; font-weight: 600; letter-spacing: 0.12em; text-transform: uppercase; }
+h1 { margin: 0.4rem 0 0.6rem; font-size: 2.2rem; }
+section { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1.3rem; margin-top: 2.4rem; }
+h2 { padding-bottom: 0.4rem; border-bottom: 2px solid var(--deep); font-size: 1.4rem; }
+h3 { margin-bottom: 0.3rem; font-size: 1rem; }
+ul { margin: 0; padding-left: 1.1rem; }
+li + li { margin-top: 0.25rem; }
+.opening > * + * { margin-top: 0.8rem; }
+.findings > div { display: grid; grid-template-columns: 11rem minmax(0, 1fr); gap: 1rem; padding: 0.5rem 0; }
+.findings > div + div { border-top: 1px solid var(--line); }
+.findings dt { font-weight: 600; }
+.findings a { color: inherit; text-decoration: none; }
+.pair { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 1.3rem 2rem; }
+.pair > :only-child { grid-column: 1 / -1; }
+.map { display: block; width: 100%; height: auto; border: 1px solid var(--line); border-radius: 4px; }
+.pixels { image-rendering: pixelated; }
+.images { position: absolute; }
+.settings { columns: 2; column-gap: 2rem; font-size: 0.8rem; }
+.settings > div { display: flex; justify-content: space-between; gap: 1rem; border-bottom: 1px solid var(--line);
+  padding: 0.15rem 0; break-inside: avoid; }
+.settings dt { color: var(--soft); }
+.settings dd { text-align: right; overflow-wrap: anywhere; }
+footer { margin-top: 2rem; color: var(--soft); font-size: 0.8rem; }
+@media screen and (max-width: 46rem) {
+  main { margin: 0; padding-inline: 1rem; border-radius: 0; }
+  header { margin: 0 -1rem; padding-inline: 1rem; }
+  .pair, .findings > div { grid-template-columns: minmax(0, 1fr); }
+  .findings > div { gap: 0; }
+  .settings { columns: 1; }
+}
+@page { margin: 16mm 15mm; @bottom-right { content: counter(page) " / " counter(pages); font: 8pt sans-serif; color: #4f5f69; } }
+@media print {
+  :root { font-size: 9pt; }
+  body { background: none; }
+  main { max-width: none; margin: 0; padding: 0; border-radius: 0; overflow: visible; box-shadow: none; }
+  header { margin: 0; padding-inline: 2rem; border-radius: 6px; }
+  section { display: block; }
+  section > * + * { margin-top: 1.3rem; }
+  h2, h3, figcaption { break-after: avoid; }
+  .opening, .pair, figure, tr, li, .storage, .findings > div { break-inside: avoid; }
+  .scroll { overflow: visible; }
+  a { color: inherit; text-decoration: none; }
+}
+`;

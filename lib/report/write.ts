@@ -1,0 +1,113 @@
+/** Gathers what the report shows, and writes it. Maps come from overviews, so the work does not grow with the grid. */
+import { fileNameOf } from '../base/location.js';
+import { runSummaries } from '../engine/manifest.js';
+import type { RasterOutput } from '../engine/product.js';
+import { readWarnings } from '../engine/session.js';
+import type { Context } from '../engine/step.js';
+import type { MapView } from '../engine/summary.js';
+import { isFloat } from '../raster/cells.js';
+import { cellSize } from '../raster/grid.js';
+import { DATA_NAME, HILLSHADE_NAME, type RasterInfo, REPORT_NAME, type ReportData, type ScaledMap } from './data.js';
+import { boundsOf, type Picture } from './map-figure.js';
+import { levelWithin, type Overview, openOverviews } from './overviews.js';
+import { type Pictures, renderPage } from './page.js';
+import { pngUrl } from './png.js';
+import { colourIndices, fitScale, fitShade, paletteOf, shadePalette } from './view/colours.js';
+
+/** The most pixels along a map's longer side. */
+const MAP_PIXELS = 1024;
+/** Sections that answer a question come before those that lead up to them. */
+const FIRST = ['ponds', 'groundwater', 'impacts', 'depressions', 'dams'];
+const LAST = ['drainage', 'dem'];
+
+/** @param inputs The locations that the job names. */
+export async function writeReport(context: Context, outputs: RasterOutput[], inputs: string[]): Promise<void> {
+  const rasters = await Promise.all(outputs.map((output) => describeRaster(context, output)));
+  const shorten = shortener(inputs);
+  const pictures: Pictures = { ofMap: new Map() };
+  const data: ReportData = {
+    version: 1,
+    sections: [],
+    rasters,
+    // The order in which tasks warn depends on the tile size.
+    warnings: (await readWarnings(context)).map(shorten).sort(),
+    settings: flatten(context.job).map(([key, value]) => [key, shorten(value)]),
+  };
+
+  const relief = rasters.find(({ name }) => name === HILLSHADE_NAME);
+  if (relief) {
+    const overview = await readOverview(context, relief);
+    data.shade = fitShade(overview.values);
+    pictures.shade = toPicture(relief, overview, new Uint8Array(overview.values), shadePalette(data.shade));
+  }
+
+  const drawMap = async (view: MapView): Promise<ScaledMap[]> => {
+    const raster = rasters.find(({ name }) => name === view.raster);
+    const map: ScaledMap = { title: view.title, raster: raster?.name, points: view.points };
+    if (!raster) return view.points?.length ? [map] : [];
+    const overview = await readOverview(context, raster);
+    map.scale = fitScale(view, overview.values);
+    const scale = map.scale ?? { colours: 'water', low: 0, high: 1, beyond: [false, false] };
+    pictures.ofMap.set(map, toPicture(raster, overview, colourIndices(scale, overview.values), paletteOf(scale)));
+    return [map];
+  };
+  for (const summary of (await runSummaries.get(context)).toSorted((a, b) => rank(a.product) - rank(b.product))) {
+    const maps: ScaledMap[] = [];
+    for (const view of summary.maps ?? []) maps.push(...(await drawMap(view)));
+    data.sections.push({
+      ...summary,
+      lead: shorten(summary.lead),
+      assumptions: summary.assumptions?.map(shorten),
+      maps,
+    });
+  }
+
+  await context.results.put(DATA_NAME, Buffer.from(`${JSON.stringify(data)}\n`));
+  await context.results.put(REPORT_NAME, Buffer.from(renderPage(data, pictures)));
+}
+
+const rank = (product: string): number =>
+  FIRST.includes(product) ? FIRST.indexOf(product) - FIRST.length : LAST.indexOf(product) + 1;
+
+/** A report is sent to others, so it names files without their folders, or the tokens in their URLs. */
+function shortener(inputs: string[]): (text: string) => string {
+  const longestFirst = inputs.toSorted((a, b) => b.length - a.length);
+  return (text) => longestFirst.reduce((rest, input) => rest.replaceAll(input, () => fileNameOf(input) || input), text);
+}
+
+function flatten(value: unknown, key = ''): [string, string][] {
+  if (value === undefined || key === 'version' || key === 'report') return [];
+  if (Array.isArray(value) && value.every((item) => typeof item !== 'object')) return [[key, value.join(', ')]];
+  if (typeof value !== 'object' || value === null) return [[key, String(value)]];
+  return Object.entries(value).flatMap(([name, item]) => flatten(item, key ? `${key}.${name}` : name));
+}
+
+async function describeRaster(context: Context, output: RasterOutput): Promise<RasterInfo> {
+  const { name, title, unit, frame, layer } = output;
+  const { grid } = await frame.tiles(context);
+  const { width, height, west, north, cellWidth, cellHeight, crs } = grid;
+  const { widthM, heightM } = cellSize(grid, height >> 1);
+  return {
+    name,
+    title,
+    unit,
+    integer: !isFloat(layer.type),
+    grid: {
+      ...{ width, height, west, north, cellWidth, cellHeight },
+      metresPerUnit: [widthM / cellWidth, heightM / cellHeight],
+      crs: crs && { name: crs.name, proj: crs.proj },
+    },
+  };
+}
+
+async function readOverview({ results }: Context, { name, grid }: RasterInfo): Promise<Overview> {
+  const read = await openOverviews((offset, length) => results.getRange(name, offset, length));
+  return read(levelWithin(grid, MAP_PIXELS));
+}
+
+function toPicture({ grid, unit }: RasterInfo, overview: Overview, indices: Uint8Array, palette: Uint8Array): Picture {
+  const { level, width, height } = overview;
+  // An overview's last row and column may reach past the grid.
+  const bounds = boundsOf({ ...grid, width: width * 2 ** level, height: height * 2 ** level });
+  return { url: pngUrl(indices, width, height, palette), grid, bounds, width, unit };
+}
