@@ -22,6 +22,9 @@ export interface Manifest {
   totals: Record<string, Total[]>;
   warnings: string[];
   timings: Timing[];
+  /** On AWS: what the run was expected to use, and what it was metered at. */
+  estimate?: Record<string, number>;
+  usage?: Record<string, number>;
 }
 
 export interface Timing {

@@ -55,5 +55,7 @@ export interface Step {
   when?(plan: Plan): boolean;
   /** How many tasks there are: one for each tile, batch or file. A region step leaves this out and runs once. */
   tasks?(context: Context): Promise<number>;
+  /** Whether a task's memory follows the region, so that AWS gives it the large Lambda. True of region steps by default. */
+  large?: boolean;
   run(context: Context, task: number): Promise<void> | Promise<undefined | typeof AGAIN>;
 }
