@@ -10,6 +10,10 @@ export const localInputs: Opener = {
   async find(location) {
     if (!isRemote(location)) return findFile(location);
     if (/^https?:/i.test(location)) return httpSource(location);
+    if (location.startsWith('s3://')) {
+      const { s3Source, userS3 } = await import('../aws/s3-source.js');
+      return s3Source(await userS3(), location);
+    }
     throw new InputError(`${location}: only paths, s3:// and https:// can be read`);
   },
 };

@@ -1,0 +1,107 @@
+import { MemoryStore } from '../engine/memory-store.js';
+import { StepSession } from '../engine/session.js';
+import type { Host, Plan, Step } from '../engine/step.js';
+import { stepsOf } from '../job/steps.js';
+import { dem, demFrame } from '../products/dem/index.js';
+import { countShards, DEFAULT_FLEET, type Fleet, needsLargeMemory, TRANSITIONS } from './fleet.js';
+import { evaluate, MODEL, type Shape, type StepModel, termsOf } from './model.js';
+import { type Counts, DEFAULT_PRICES, type Estimate, type Prices, priced, sumCounts } from './usage.js';
+
+/** A Lambda is billed while it waits for S3, which no emulator shows. These are assumptions, not measurements. */
+const WAIT = { readSeconds: 0.01, writeSeconds: 0.04, megabytesASecond: 80 };
+/** Below this memory a Lambda gets only a share of a processor. */
+const WHOLE_PROCESSOR_MB = 1769;
+
+export interface EstimateOptions {
+  fleet?: Fleet;
+  prices?: Prices;
+}
+
+/** Predicts what a plan would use on AWS. It reads the headers of the DEM, and writes only to the host's cache. */
+export async function estimateRun(host: Host, plan: Plan, options: EstimateOptions = {}): Promise<Estimate> {
+  return estimateGrid(plan, await findGrid(host, plan), options);
+}
+
+/** The estimate for a DEM of a given size. */
+export function estimateGrid(
+  plan: Plan,
+  { width, height }: Pick<Shape, 'width' | 'height'>,
+  { fleet = DEFAULT_FLEET, prices = DEFAULT_PRICES }: EstimateOptions = {},
+): Estimate {
+  const rasters = plan.products.reduce((sum, product) => sum + (MODEL.rasters[product] ?? 0), 0);
+  const shape = { width, height, tileSize: plan.tileSize, rasters: width > 0 ? Math.max(1, rasters) : 0 };
+  const steps = stepsOf(plan);
+  const counts = sumCounts([
+    { transitions: TRANSITIONS.run, invocations: 2, reads: 6, writes: 5 },
+    ...steps.map((step) => estimateStep(step, shape, fleet)),
+  ]);
+  const unfitted = new Set(steps.filter(({ name }) => !MODEL.steps[name]).map(({ name }) => name.split('.')[0]));
+  const notes = ['Storage, downloads and retries are left out.'];
+  if (unfitted.size > 0) {
+    notes.push(`Only a rough figure is counted for ${[...unfitted].join(', ')}: their work follows more than the DEM.`);
+  }
+  return { cells: width * height, tiles: termsOf(shape, 1).tiles, ...priced(counts, prices), notes };
+}
+
+/** Stands for a step that has not been fitted. */
+function roughModel(step: Step): StepModel {
+  const overhead = { once: 3, fanOut: 2, shards: 4 };
+  return step.tasks
+    ? {
+        tasks: { tiles: 1 },
+        cpuSeconds: { once: 0.1, megacells: 0.1 },
+        reads: { ...overhead, tiles: 2 },
+        writes: { once: 1, fanOut: 1, shards: 1, tiles: 1 },
+        megabytes: { megacells: 8 },
+      }
+    : { tasks: { once: 1 }, cpuSeconds: { once: 0.2 }, reads: overhead, writes: { once: 2 }, megabytes: {} };
+}
+
+function estimateStep(step: Step, shape: Shape, fleet: Fleet): Counts {
+  const model = MODEL.steps[step.name] ?? roughModel(step);
+  const shards = countShards(Math.round(evaluate(model.tasks, termsOf(shape, 1))), fleet.concurrency);
+  const terms = termsOf(shape, shards);
+  const [cpuSeconds, reads, writes, megabytes] = [model.cpuSeconds, model.reads, model.writes, model.megabytes].map(
+    (coefficients) => evaluate(coefficients, terms),
+  );
+  const memoryMb = needsLargeMemory(step) ? fleet.largeMemoryMb : fleet.memoryMb;
+  const seconds =
+    cpuSeconds * Math.max(1, WHOLE_PROCESSOR_MB / memoryMb) +
+    reads * WAIT.readSeconds +
+    writes * WAIT.writeSeconds +
+    megabytes / WAIT.megabytesASecond;
+  return {
+    cpuSeconds,
+    gbSeconds: (seconds * memoryMb) / 1024,
+    invocations: 1 + terms.fanOut + terms.shards,
+    reads,
+    writes,
+    transitions:
+      TRANSITIONS.visit + terms.fanOut * (TRANSITIONS.visit + TRANSITIONS.fanOut) + terms.shards * TRANSITIONS.shard,
+  };
+}
+
+/** Runs the steps that settle the DEM's grid, and stops before the first that reads its cells. */
+async function findGrid(lender: Host, plan: Plan): Promise<{ width: number; height: number }> {
+  const host = { ...lender, scratch: new MemoryStore(), results: new MemoryStore() };
+  const own = stepsOf(plan).filter(({ name }) => name.startsWith(`${dem.section.name}.`));
+  let size = { width: 0, height: 0 };
+  if (own.length === 0) return size;
+  const measure: Step = {
+    name: 'estimate.grid',
+    title: 'Estimate',
+    run: async (context) => {
+      size = (await demFrame.tiles(context)).grid;
+    },
+  };
+  for (const step of [
+    ...own.slice(
+      0,
+      own.findIndex(({ tasks }) => tasks),
+    ),
+    measure,
+  ]) {
+    await new StepSession(step, plan, host).run(0);
+  }
+  return size;
+}
