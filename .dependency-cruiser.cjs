@@ -36,5 +36,6 @@ module.exports = {
     },
     { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
   ],
-  options: { parser: 'swc', doNotFollow: { path: 'node_modules' } },
+  // The parser cannot read JSX, so the imports of .tsx files are held to these layers by biome.json instead.
+  options: { parser: 'swc', extraExtensionsToScan: ['.tsx'], doNotFollow: { path: 'node_modules' } },
 };
