@@ -1,3 +1,4 @@
+import { formatsSection } from '../engine/publish.js';
 import { dem, demSettings } from './dem/index.js';
 import { drainage } from './drainage/index.js';
 import { fill } from './fill/index.js';
@@ -6,4 +7,4 @@ import { fill } from './fill/index.js';
 export const PRODUCTS = [dem, fill, drainage] as const;
 
 /** Top-level job keys that are not products. */
-export const SETTINGS = [...demSettings] as const;
+export const SETTINGS = [...demSettings, formatsSection] as const;

@@ -1,7 +1,7 @@
 import type { Evidence } from './conventions.js';
 import { fromSerial, orderEvidence, parseDate, parseIsoDate } from './dates.js';
 import { splitUnit } from './header.js';
-import { decimalEvidence, isMissing, parseNumber, parsePlain } from './numbers.js';
+import { decimalEvidence, isMissing, parseDegrees, parseNumber, parsePlain } from './numbers.js';
 import { type DateOrder, type DecimalMark, jobKey, type TableOptions } from './options.js';
 import type { Cell, Sheet } from './sheet.js';
 
@@ -93,6 +93,14 @@ export class Column {
     if (!Number.isNaN(value)) return value;
     const hint = decimalEvidence(text) ? `, while ${key} is "${mark}"` : '';
     return place.fail(`expected a number, found ${quote(text)}${hint}`, this);
+  }
+
+  /** An angle has no thousands, so either mark is a decimal one. */
+  readDegrees(cell: Cell, place: Place): number {
+    if (typeof cell === 'number') return cell;
+    let degrees = parsePlain(cell, 46);
+    if (Number.isNaN(degrees)) degrees = parseDegrees(unwrap(cell));
+    return Number.isNaN(degrees) ? this.readNumber(cell, place) : degrees;
   }
 
   /** The decimal mark by which to read a cell such as 1.234 or 1,234 that holds `sign`; undefined if it is open. */

@@ -1,11 +1,59 @@
-import { open, readChunks } from '../base/source.js';
+import { InputError } from '../base/errors.js';
+import { open, readChunks, type Source } from '../base/source.js';
+import { choose } from './choose.js';
 import { openDelimited } from './delimited.js';
-import type { Reader, TableOptions } from './options.js';
+import { findHeader, HEADER_ROWS } from './header.js';
+import { jobKey, type Reader, type TableOptions } from './options.js';
+import { type Sheet, sampleRows } from './sheet.js';
+import { sniff } from './sniff.js';
 import { Table } from './table.js';
+import { gunzip, listZip } from './zip.js';
 
-/** Opens a table of any supported format. */
+/** Opens CSV, TSV or xlsx, plain or compressed, or the attributes of a vector file. */
 export async function openTable(reader: Reader, location: string, options: TableOptions = {}): Promise<Table> {
-  const source = await open(reader, location);
-  const sheet = await openDelimited(location, () => readChunks(source), options);
+  const sheet = await openSheet(reader, await open(reader, location), options);
   return Table.of(sheet, options, (message) => reader.warn?.(message));
+}
+
+async function openSheet(reader: Reader, source: Source, options: TableOptions): Promise<Sheet> {
+  const { name } = source;
+  const kind = await sniff(source);
+  if (kind === 'text') return openDelimited(name, () => readChunks(source), options);
+  if (kind === 'gzip') return openDelimited(name, () => gunzip(source), options);
+  const entries = kind === 'zip' ? await listZip(source) : [];
+  const has = (pattern: RegExp): boolean => entries.some((entry) => pattern.test(entry.name));
+  if (has(/^(xl\/workbook\.bin|content\.xml)$/i)) {
+    throw new InputError(`${name}: .ods and .xlsb workbooks cannot be read; save it as xlsx or CSV`);
+  }
+  if (has(/^xl\/workbook\.xml$/i)) {
+    const { openWorkbook } = await import('./xlsx.js');
+    return bestSheet(name, await openWorkbook(name, entries), options);
+  }
+  if (kind === 'zip' && !has(/\.(shp|gpkg|geojson)$/i)) {
+    const tables = [];
+    for (const entry of entries.filter((each) => /\.(csv|tsv|tab|txt)$/i.test(each.name)).slice(0, 100)) {
+      const sheet = await openDelimited(`${name}/${entry.name}`, entry.chunks, options);
+      tables.push({ title: entry.name, hidden: /\.txt$/i.test(entry.name), sheet });
+    }
+    return bestSheet(name, tables, options);
+  }
+  const { openAttributes } = await import('../vector/attributes.js');
+  return openAttributes(reader, source, options);
+}
+
+/** The sheet with most of the expected columns. Hidden ones, then empty ones, come last among equals. */
+async function bestSheet(
+  location: string,
+  sheets: readonly { title: string; hidden: boolean; sheet: Sheet }[],
+  options: TableOptions,
+): Promise<Sheet> {
+  if (sheets.length === 1) return sheets[0].sheet;
+  const candidates = [];
+  for (const { title, hidden, sheet } of sheets) {
+    const { rows } = await sampleRows(sheet, HEADER_ROWS);
+    const { index, matches } = findHeader(rows, options.expect ?? []);
+    const isTable = rows.length > index + 1 && rows[index].cells.length > 1;
+    candidates.push({ title, sheet, score: 4 * matches + 2 * Number(isTable) + Number(!hidden) });
+  }
+  return choose(location, candidates, { noun: 'sheet', named: options.sheet, key: jobKey(options, 'sheet') }).sheet;
 }

@@ -12,10 +12,11 @@ function isEncoding(label: string): boolean {
 /** Job keys for a section that reads tables. Each settles something that a file may leave open. */
 export const tableKeys = {
   sheet: z
-    .string()
-    .min(1)
+    .union([z.string().min(1), z.array(z.string().min(1)).min(1)])
     .optional()
-    .describe('The worksheet or GeoPackage table to read, where several have the columns needed'),
+    .describe(
+      'The worksheet or layer to read, where several in a file have the columns needed; a list for several files',
+    ),
   encoding: z
     .string()
     .refine(isEncoding, 'expected the name of an encoding, such as "utf-8", "windows-1252" or "shift_jis"')
@@ -57,7 +58,9 @@ export interface TableOptions {
   section?: string;
   /** Columns that the caller will look for. They pick the header from under any titles, and the sheet of a workbook. */
   expect?: readonly Aliases[];
-  sheet?: string;
+  /** In a vector file, layers of this kind are preferred. */
+  geometry?: 'Point' | 'LineString' | 'Polygon';
+  sheet?: string | readonly string[];
   encoding?: string;
   decimalMark?: DecimalMark;
   dateOrder?: DateOrder;

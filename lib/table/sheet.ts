@@ -20,8 +20,8 @@ export interface Sheet {
   /** Given where the format stores names apart from the rows. */
   header?: string[];
   delimiter?: string;
-  /** Present for a vector layer; null if its CRS is unknown. */
-  crs?: Crs | null;
+  /** Present for a layer with geometry. It gives null if the CRS is unknown. */
+  crs?(): Promise<Crs | null>;
   /** Whether any text so far was decoded by a guess. */
   guessedEncoding?(): boolean;
   /** The rows that are not blank, from the start on each call. */

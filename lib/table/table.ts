@@ -30,6 +30,11 @@ export class Row {
     return column ? column.readNumber(this.cells[column.index] ?? '', this) : Number.NaN;
   }
 
+  /** Like `number`, and also reads `121.25 W` and `38° 30' 15" N`. */
+  degrees(column: Column): number {
+    return column.readDegrees(this.cells[column.index] ?? '', this);
+  }
+
   /** Milliseconds since 1970, with the clock time as written taken as UTC. NaN if missing. */
   date(column: Column | undefined): number {
     return column ? column.readDate(this.cells[column.index] ?? '', this) : Number.NaN;

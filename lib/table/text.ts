@@ -4,10 +4,10 @@ import { isUtf8 } from 'node:buffer';
 // Node 20 decodes "windows-1252" as Latin-1, which differs from it at 0x80 to 0x9f.
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
-const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+export const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 function decodeWindows1252(bytes: Uint8Array): string {
-  return asBuffer(bytes)
+  return bufferOf(bytes)
     .toString('latin1')
     .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252[char.charCodeAt(0) - 0x80]);
 }
@@ -48,7 +48,7 @@ export class TextReader {
       if (this.decoder.encoding === 'windows-1252') return decodeWindows1252(bytes);
       if (this.decoder.encoding !== 'utf-8') return this.decoder.decode(bytes);
     }
-    if (isUtf8(bytes)) return asBuffer(bytes).toString();
+    if (isUtf8(bytes)) return bufferOf(bytes).toString();
     this.guessed = true;
     return decodeWindows1252(bytes);
   };
@@ -77,7 +77,7 @@ export class TextReader {
 
   /** Line by line where need be, since rows pasted together from two programs may differ in encoding. */
   private decodeLines(bytes: Uint8Array): string {
-    if (isUtf8(bytes)) return asBuffer(bytes).toString();
+    if (isUtf8(bytes)) return bufferOf(bytes).toString();
     const lines: string[] = [];
     for (let start = 0; start < bytes.length; ) {
       const end = bytes.indexOf(10, start) + 1 || bytes.length;

@@ -1,9 +1,8 @@
-import type { Crs } from '../raster/crs.js';
+import type { Bounds } from '../raster/crs.js';
 
 export type Position = [x: number, y: number];
 /** Closed rings, the outer one first. */
 export type Polygon = Position[][];
-export type Bounds = readonly [west: number, south: number, east: number, north: number];
 
 /** GeoJSON geometry in two dimensions. Readers drop Z and M. */
 export type Geometry =
@@ -14,18 +13,6 @@ export type Geometry =
   | { type: 'Polygon'; coordinates: Polygon }
   | { type: 'MultiPolygon'; coordinates: Polygon[] }
   | { type: 'GeometryCollection'; geometries: Geometry[] };
-
-export interface Feature {
-  /** Null where the file gives none, or an empty one. */
-  geometry: Geometry | null;
-  properties: Record<string, unknown>;
-}
-
-export interface VectorLayer {
-  /** Of the coordinates in `features`. Null if unknown. */
-  crs: Crs | null;
-  features: Feature[];
-}
 
 /** The points of a geometry of any type; none if it has only lines or polygons. */
 export function pointsOf(geometry: Geometry | null): Position[] {
@@ -53,7 +40,7 @@ export function positionsOf(geometry: Geometry | null): Position[] {
 }
 
 /** With no positions, west is Infinity and east is −Infinity. */
-export function boundsOf(positions: Iterable<Position>): [west: number, south: number, east: number, north: number] {
+export function boundsOf(positions: Iterable<Position>): Bounds {
   let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
   for (const [x, y] of positions) {
     if (x < west) west = x;

@@ -1,0 +1,25 @@
+import type { Source } from '../base/source.js';
+import { jobKey, type Reader, type TableOptions } from '../table/options.js';
+import type { Sheet } from '../table/sheet.js';
+import { openLayer } from './open.js';
+
+/** A vector layer as a table, in which each row also carries its geometry. */
+export async function openAttributes(reader: Reader, source: Source, options: TableOptions): Promise<Sheet> {
+  const layer = await openLayer(reader, source, { ...options, named: options.sheet, key: jobKey(options, 'sheet') });
+  return {
+    name: layer.name,
+    counts: layer.kind === 'none' ? 'row' : 'feature',
+    header: layer.fields,
+    crs: layer.kind === 'none' ? undefined : layer.crs,
+    guessedEncoding: layer.guessedEncoding,
+    async *batches() {
+      for await (const batch of layer.batches()) {
+        yield batch.map(({ number, values, geometry }) => ({
+          line: number,
+          cells: values.map((value) => value ?? ''),
+          geometry,
+        }));
+      }
+    },
+  };
+}

@@ -1,0 +1,13 @@
+export { readGeometry } from './geojson.js';
+export {
+  boundsOf,
+  type Geometry,
+  linesOf,
+  type Polygon,
+  type Position,
+  pointsOf,
+  polygonsOf,
+  positionsOf,
+} from './geometry.js';
+export { rasterizePolygons } from './rasterize.js';
+export { type Feature, findField, readVector, type VectorLayer, vectorKeys } from './read.js';

@@ -1,0 +1,68 @@
+import { InputError } from '../base/errors.js';
+import { memorySource, type Source } from '../base/source.js';
+import { choose } from '../table/choose.js';
+import { countExpected } from '../table/header.js';
+import type { Aliases, Reader } from '../table/options.js';
+import { sniff } from '../table/sniff.js';
+import { listZip, readEntry } from '../table/zip.js';
+import { openGeoJson } from './geojson.js';
+import type { GeometryKind, StoredLayer } from './layer.js';
+import { openShapefile } from './shapefile.js';
+
+/** What the vector files in one archive may take in memory. */
+const MAX_UNZIPPED_BYTES = 1 << 30;
+
+/** How to pick a layer from a file that has several. */
+export interface LayerChoice {
+  named?: string | readonly string[];
+  /** The job key that names a layer, quoted, if there is one. */
+  key?: string;
+  /** `any` asks for a layer with geometry of some kind. */
+  geometry?: GeometryKind | 'any';
+  expect?: readonly Aliases[];
+  encoding?: string;
+}
+
+async function listZippedLayers(reader: Reader, source: Source, encoding?: string): Promise<StoredLayer[]> {
+  const entries = (await listZip(source)).filter(({ name }) =>
+    /\.(shp|shx|dbf|prj|cpg|gpkg|geojson|json)$/i.test(name),
+  );
+  if (entries.reduce((sum, { size }) => sum + size, 0) > MAX_UNZIPPED_BYTES) {
+    throw new InputError(`${source.name}: holds over ${MAX_UNZIPPED_BYTES >> 30} GB of vector files; unzip it first`);
+  }
+  const byName = new Map(entries.map((entry) => [`${source.name}/${entry.name}`.toLowerCase(), entry]));
+  const inside: Reader = {
+    warn: reader.warn,
+    async find(location) {
+      const entry = byName.get(location.toLowerCase());
+      return entry && memorySource(location, await readEntry(source.name, entry, MAX_UNZIPPED_BYTES));
+    },
+  };
+  const certain = entries.filter(({ name }) => /\.(shp|gpkg|geojson)$/i.test(name));
+  const layers: StoredLayer[] = [];
+  for (const { name } of certain.length > 0 ? certain : entries.filter((entry) => /\.json$/i.test(entry.name))) {
+    const member = (await inside.find(`${source.name}/${name}`)) as Source;
+    if ((await sniff(member)) !== 'zip') layers.push(...(await listLayers(inside, member, encoding)));
+  }
+  if (layers.length === 0) throw new InputError(`${source.name}: holds no shapefile, GeoPackage or GeoJSON`);
+  return layers;
+}
+
+async function listLayers(reader: Reader, source: Source, encoding?: string): Promise<StoredLayer[]> {
+  const kind = await sniff(source);
+  if (kind === 'zip') return listZippedLayers(reader, source, encoding);
+  if (kind === 'json') return [await openGeoJson(source)];
+  if (kind === 'geopackage') return (await import('./geopackage.js')).openGeoPackage(source);
+  if (kind === 'shapefile' || kind === 'dbase') return [await openShapefile(reader, source, encoding)];
+  throw new InputError(`${source.name}: expected GeoJSON, a GeoPackage or a shapefile, found another kind of file`);
+}
+
+export async function openLayer(reader: Reader, source: Source, choice: LayerChoice): Promise<StoredLayer> {
+  const { geometry, expect = [] } = choice;
+  const candidates = (await listLayers(reader, source, choice.encoding)).map((layer) => {
+    const fits =
+      geometry !== undefined && layer.kind !== 'none' && (geometry === 'any' || [geometry, 'any'].includes(layer.kind));
+    return { title: layer.title, layer, score: 1000 * Number(fits) + countExpected(layer.fields, expect) };
+  });
+  return choose(source.name, candidates, { noun: 'layer', ...choice }).layer;
+}

@@ -1,0 +1,114 @@
+import { z } from 'zod';
+import { InputError } from '../base/errors.js';
+import { open } from '../base/source.js';
+import { type Bounds, type Crs, sameCrs, transformBounds, transformer, WGS84 } from '../raster/crs.js';
+import { columnFinder } from '../table/header.js';
+import { type Aliases, jobKey, type Reader } from '../table/options.js';
+import { boundsMeet, boundsOf, type Geometry, linesOf, pointsOf, polygonsOf, positionsOf } from './geometry.js';
+import type { Attribute, GeometryKind } from './layer.js';
+import { openLayer } from './open.js';
+
+/** The job key for a section that reads lines or polygons. */
+export const vectorKeys = {
+  layer: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('The layer to read, where a GeoPackage or zip archive has several that fit'),
+};
+
+export interface VectorOptions {
+  /** The CRS to return coordinates in. By default they stay as the file has them. */
+  crs?: Crs | null;
+  /** The CRS of a file that does not give its own. */
+  assume?: Crs | null;
+  /** The kind of geometry needed. It picks the layer, and a file with none of it is an error. */
+  geometry?: GeometryKind;
+  /** Fields that the caller will look for, which also pick the layer. */
+  expect?: readonly Aliases[];
+  /** Keeps only features whose own box meets this one, so that a continent's file can serve one watershed. */
+  within?: { bounds: Bounds; crs: Crs | null };
+  layer?: string;
+  /** The job section that has `vectorKeys`, for messages. */
+  section?: string;
+}
+
+export interface Feature {
+  /** Its place in the file, from 1. */
+  number: number;
+  /** Null where the file gives none, or an empty one. */
+  geometry: Geometry | null;
+  properties: Record<string, Attribute>;
+}
+
+export interface VectorLayer {
+  /** The file, and the layer if it has several, for messages. */
+  name: string;
+  /** Of the coordinates in `features`. Null if unknown. */
+  crs: Crs | null;
+  fields: string[];
+  features: Feature[];
+}
+
+const PARTS = { Point: pointsOf, LineString: linesOf, Polygon: polygonsOf };
+const NOUNS = { Point: 'points', LineString: 'lines', Polygon: 'polygons' };
+
+/** The layer's spelling of the first of these names that it has, matched as a table's columns are. */
+export function findField({ fields }: Pick<VectorLayer, 'fields'>, aliases: Aliases): string | undefined {
+  return fields[columnFinder(fields)(aliases)[0]];
+}
+
+export const fitsDegrees = ([west, south, east, north]: Bounds): boolean =>
+  west >= -180 && east <= 360 && south >= -90 && north <= 90;
+
+/** Reads GeoJSON, a GeoPackage or a shapefile, zipped or not. */
+export async function readVector(reader: Reader, location: string, options: VectorOptions = {}): Promise<VectorLayer> {
+  const { geometry: kind, within } = options;
+  const layer = await openLayer(reader, await open(reader, location), {
+    named: options.layer,
+    key: options.section && jobKey(options, 'layer'),
+    geometry: kind ?? 'any',
+    expect: options.expect,
+  });
+  const { name, fields } = layer;
+  let from = (await layer.crs()) ?? options.assume ?? null;
+  const boxIn = async (crs: Crs | null): Promise<Bounds | undefined> =>
+    within?.crs && crs ? transformBounds(await transformer(within.crs, crs), within.bounds) : within?.bounds;
+  let features: Feature[] = [];
+  const early = from ? await boxIn(from) : undefined;
+  for await (const batch of layer.batches(early)) {
+    for (const { number, values, geometry } of batch) {
+      features.push({ number, geometry, properties: Object.fromEntries(fields.map((field, i) => [field, values[i]])) });
+    }
+  }
+  const found = features.find(({ geometry }) => geometry)?.geometry?.type;
+  if (kind && (found || layer.kind === 'none') && !features.some(({ geometry }) => PARTS[kind](geometry).length > 0)) {
+    throw new InputError(
+      `${name}: expected ${NOUNS[kind]}, found ${found ? `${found} features` : 'a table without geometry'}`,
+    );
+  }
+  const boxOf = ({ geometry }: Feature): Bounds => boundsOf(positionsOf(geometry));
+  const wanted = options.crs ?? within?.crs;
+  if (!from && wanted && found) {
+    from = !wanted.geographic && features.every((feature) => fitsDegrees(boxOf(feature))) ? WGS84 : wanted;
+    reader.warn?.(`${name}: the file gives no CRS, so its coordinates were taken to be in ${from.name}.`);
+  }
+  const box = early ?? (await boxIn(from));
+  if (box) features = features.filter((feature) => boundsMeet(box, boxOf(feature)));
+  const crs = options.crs ?? from;
+  const transform = from && crs && !sameCrs(from, crs) ? await transformer(from, crs) : undefined;
+  for (const { number, geometry } of transform || from?.geographic ? features : []) {
+    for (const position of positionsOf(geometry)) {
+      const [x, y] = position;
+      const isOffGlobe = from?.geographic && (Math.abs(y) > 90.001 || Math.abs(x) > 360.001);
+      if (transform) [position[0], position[1]] = transform(x, y);
+      if (isOffGlobe || Number.isNaN(position[0])) {
+        const cause = isOffGlobe
+          ? `is not a longitude and a latitude, in that order, as ${from?.name} needs`
+          : `has no place in ${crs?.name}`;
+        throw new InputError(`${name}, feature ${number}: the position (${x}, ${y}) ${cause}`);
+      }
+    }
+  }
+  return { name, crs, fields, features };
+}
