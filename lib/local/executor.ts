@@ -7,6 +7,7 @@ export interface ExecutorSetup {
   plan: Plan;
   workFolder: string;
   workers: number;
+  workspace?: string;
 }
 
 /** Some tasks of one step. */
@@ -27,7 +28,7 @@ export class InlineExecutor implements Executor {
   private session?: StepSession;
 
   constructor(private readonly setup: ExecutorSetup) {
-    this.host = localHost(setup.workFolder, setup.workers);
+    this.host = localHost(setup.workFolder, setup.workers, setup.workspace);
   }
 
   async run({ step, tasks }: Assignment): Promise<InputVersions> {

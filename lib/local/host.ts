@@ -2,14 +2,14 @@ import { homedir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { FolderStore } from '../engine/folder-store.js';
 import type { Host } from '../engine/step.js';
-import { localInputs } from './inputs.js';
+import { inputsWithin } from './inputs.js';
 
 /** What a task gets on this machine, when `workers` tasks share it and the run's files are under `workFolder`. */
-export function localHost(workFolder: string, workers: number): Host {
+export function localHost(workFolder: string, workers: number, workspace?: string): Host {
   const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
   const { HYDROTILE_CACHE, XDG_CACHE_HOME } = process.env;
   return {
-    ...localInputs,
+    ...inputsWithin(workspace),
     scratch: new FolderStore(join(workFolder, 'scratch')),
     results: new FolderStore(join(workFolder, 'results')),
     cache: new FolderStore(HYDROTILE_CACHE ?? join(XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'hydrotile')),

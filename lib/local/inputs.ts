@@ -1,4 +1,5 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { codeOf, InputError } from '../base/errors.js';
 import { isRemote } from '../base/location.js';
 import type { Opener, Source } from '../base/source.js';
@@ -17,6 +18,25 @@ export const localInputs: Opener = {
     throw new InputError(`${location}: only paths, s3:// and https:// can be read`);
   },
 };
+
+/** Like `localInputs`, but a file outside `folder` is refused, whether a job, another file or a link leads to it. */
+export function inputsWithin(folder: string | undefined): Opener {
+  if (folder === undefined) return localInputs;
+  const isInside = (root: string, path: string): boolean => {
+    const route = relative(root, path);
+    return route.split(sep)[0] !== '..' && !isAbsolute(route);
+  };
+  return {
+    async find(location) {
+      if (isRemote(location)) return localInputs.find(location);
+      const path = resolve(folder, location);
+      if (isInside(folder, path) && (!existsSync(path) || isInside(realpathSync(folder), realpathSync(path)))) {
+        return findFile(path);
+      }
+      throw new InputError(`${location}: is outside the workspace. Upload the file, or copy it into ${folder}`);
+    },
+  };
+}
 
 function findFile(path: string): Source | undefined {
   try {

@@ -14,7 +14,7 @@ import { stepsOf } from '../job/steps.js';
 import { deliver, removeIfEmpty } from './deliver.js';
 import { type Executor, InlineExecutor } from './executor.js';
 import { localHost } from './host.js';
-import { localInputs } from './inputs.js';
+import { inputsWithin, localInputs } from './inputs.js';
 import { Journal } from './journal.js';
 import { lockFolder } from './lock.js';
 import { ThreadExecutor } from './thread.js';
@@ -40,18 +40,22 @@ export interface RunnerOptions {
   signal?: AbortSignal;
 }
 
-/** Runs a plan on this machine, going on from where an earlier attempt stopped if the job and inputs are unchanged. */
-export async function runPlan(plan: Plan, options: RunnerOptions): Promise<Manifest> {
+/**
+ * Runs a plan on this machine, going on from where an earlier attempt stopped if the job and inputs are unchanged.
+ *
+ * @param workspace If given, no file outside this folder is read as an input.
+ */
+export async function runPlan(plan: Plan, options: RunnerOptions, workspace?: string): Promise<Manifest> {
   const { workers = availableParallelism() } = options;
   if (!Number.isInteger(workers) || workers < 1)
     throw new InputError(`workers: expected a whole number from 1, found ${workers}`);
-  await checkInputs(localInputs, plan.job);
+  await checkInputs(inputsWithin(workspace), plan.job);
   const out = resolve(options.out);
   const stateFolder = join(out, '.hydrotile');
   const unlock = await lockFolder(stateFolder).catch((error) => Promise.reject(explainWriteFailure(error, out)));
   try {
     const { workFolder, journal } = await resume(stateFolder, plan);
-    await runSteps(plan, workFolder, journal, { ...options, workers });
+    await runSteps(plan, workFolder, journal, { ...options, workers, workspace });
     const staged = join(workFolder, 'results');
     const manifest = await deliver({ staged, out, stateFolder, inputs: Object.keys(journal.inputs) });
     discard(workFolder);
@@ -96,11 +100,11 @@ async function runSteps(
   plan: Plan,
   workFolder: string,
   journal: Journal,
-  options: RunnerOptions & { workers: number },
+  options: RunnerOptions & { workers: number; workspace?: string },
 ): Promise<void> {
-  const { workers, onProgress, signal } = options;
-  const setup = { plan, workFolder, workers };
-  const host = localHost(workFolder, workers);
+  const { workers, workspace, onProgress, signal } = options;
+  const setup = { plan, workFolder, workers, workspace };
+  const host = localHost(workFolder, workers, workspace);
   const executors: Executor[] =
     workers === 1 ? [new InlineExecutor(setup)] : Array.from({ length: workers }, () => new ThreadExecutor(setup));
   const closeAll = (): Promise<unknown> => Promise.all(executors.map((executor) => executor.close()));
