@@ -1,0 +1,78 @@
+import { type Field, publishFeatures, publishTable, type Value } from '../../engine/publish.js';
+import type { Context } from '../../engine/step.js';
+import type { Grid } from '../../raster/grid.js';
+import { type Dam, maxDams, type Reach } from './complexes.js';
+import { SCENARIOS } from './heights.js';
+
+export interface Placement {
+  /** At the centres of their cells. */
+  placed: (Dam & { number: number; slope: number; movedM: number })[];
+  /** Where they were given or drawn. */
+  unplaced: (Dam & { offDem: boolean })[];
+}
+
+const round = (value: number, digits: number): number => Math.round(value * 10 ** digits) / 10 ** digits;
+const reals = (...names: string[]): Field[] => names.map((name) => ({ name, type: 'real' }));
+const integers = (...names: string[]): Field[] => names.map((name) => ({ name, type: 'integer' }));
+const namesOf = (fields: Field[]): string[] => fields.map(({ name }) => name);
+
+const DAM_FIELDS: Field[] = [
+  { name: 'dam_id', type: 'text' },
+  ...reals('x', 'y'),
+  { name: 'type', type: 'text' },
+  ...reals(...SCENARIOS.map((scenario) => `ht_${scenario}`)),
+  ...integers('reach_id'),
+];
+const PLACED_FIELDS = [...DAM_FIELDS, ...integers('raster_id'), ...reals('slope', 'moved')];
+const REACH_FIELDS = [
+  ...integers('reach_id'),
+  ...reals('length'),
+  ...integers('max_dams', 'dams', 'complexes'),
+  ...reals('slope'),
+];
+
+export async function publishDams(context: Context, { crs }: Grid, { placed, unplaced }: Placement): Promise<void> {
+  const digits = crs?.geographic ? 9 : 4;
+  const valuesOf = ({ id, x, y, type, heights, reach }: Dam): Value[] => [
+    ...[id, round(x, digits), round(y, digits), type, ...heights.map((height) => round(height, 6))],
+    reach === undefined ? null : reach + 1,
+  ];
+  const features = placed.map((dam) => ({
+    values: [...valuesOf(dam), dam.number, round(dam.slope, 6), round(dam.movedM, 2)],
+    geometry: Float64Array.of(dam.x, dam.y),
+  }));
+  await publishTable(
+    context,
+    'dams/dams.csv',
+    namesOf(PLACED_FIELDS),
+    features.map(({ values }) => values),
+  );
+  await publishFeatures(context, 'dams/dams', { geometry: 'Point', crs, fields: PLACED_FIELDS }, () => features);
+  await publishTable(
+    context,
+    'dams/unplaced.csv',
+    [...namesOf(DAM_FIELDS), 'reason'],
+    unplaced.map((dam) => [...valuesOf(dam), dam.offDem ? 'off_dem' : 'no_free_stream_cell']),
+  );
+}
+
+/** A reach in several parts is a feature for each. */
+export async function publishReaches(
+  context: Context,
+  { crs }: Grid,
+  reaches: readonly Reach[],
+  complexes: readonly number[][],
+): Promise<void> {
+  const rows = reaches.map((reach, r) => [
+    r + 1,
+    round(reach.lengthM, 3),
+    maxDams(reach),
+    complexes[r].reduce((sum, size) => sum + size, 0),
+    complexes[r].length,
+    round(reach.slope, 6),
+  ]);
+  await publishTable(context, 'dams/reaches.csv', namesOf(REACH_FIELDS), rows);
+  await publishFeatures(context, 'dams/reaches', { geometry: 'LineString', crs, fields: REACH_FIELDS }, () =>
+    reaches.flatMap(({ parts }, r) => parts.map((geometry) => ({ values: rows[r], geometry }))),
+  );
+}
