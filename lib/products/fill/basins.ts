@@ -129,7 +129,7 @@ function findPasses(z: Float32Array, labels: Int32Array, width: number, height: 
   const bits = Math.min(15, 34 - Math.clz32(count));
   const recent = new Int32Array(1 << bits);
   const note = (a: number, b: number, pass: number): void => {
-    const from = a < b ? a : b;
+    const from = Math.min(a, b);
     const to = a + b - from;
     const slot = (Math.imul(from, 0x9e3779b1) + Math.imul(to, 0x85ebca6b)) >>> (32 - bits);
     if (!passes.lower(recent[slot], from, to, pass)) recent[slot] = passes.add(from, to, pass);

@@ -1,0 +1,6 @@
+const POWERS = Array.from({ length: 16 }, (_, decimals) => 10 ** decimals);
+
+/** For tables: drops the digits that are only rounding noise. Never −0. */
+export function roundTo(value: number, decimals: number): number {
+  return Math.round(value * POWERS[decimals]) / POWERS[decimals] + 0;
+}
