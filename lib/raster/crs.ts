@@ -1,12 +1,12 @@
 /** Coordinate reference systems. proj4 is loaded only when coordinates have to move from one to another. */
 import { z } from 'zod';
 import { InputError, messageOf } from '../base/errors.js';
-import { type Definition, type Ellipsoid, ellipsoidOf } from './projection/definition.js';
-import { type GeoKeys, isEpsgCode, writeGeoKeys } from './projection/geokeys.js';
+import { type Definition, type Ellipsoid, ellipsoidOf, unitOfLength } from './projection/definition.js';
+import { type GeoKeys, isEpsgCode, writeGeoKeys, writeLocalKeys } from './projection/geokeys.js';
 import { readProjString, sameProjString, writeProjString } from './projection/proj-string.js';
 import { codeNamed, registryEntry } from './projection/registry.js';
 import { registered } from './projection/resolve.js';
-import { readWkt, writeWkt } from './projection/wkt.js';
+import { readVerticalUnit, readWkt, writeWkt } from './projection/wkt.js';
 
 /** A coordinate reference system, as plain data that can pass between steps. */
 export interface Crs {
@@ -14,6 +14,8 @@ export interface Crs {
   epsg?: number;
   /** Coordinates are longitude and latitude in degrees, in that order. */
   geographic: boolean;
+  /** It has a unit but no place on the earth, so nothing can be transformed to or from it. */
+  local?: true;
   /** Length of one unit of a projected CRS. */
   metresPerUnit: number;
   ellipsoid: Ellipsoid;
@@ -110,7 +112,7 @@ export const WGS84: Crs = build({
  */
 export async function parseCrs(given: string | number, where: string): Promise<Crs> {
   const text = String(given).replaceAll('\0', '').trim();
-  try {
+  return explained(where, () => {
     if (text.length > MAX_TEXT) throw new InputError(`it is longer than ${MAX_TEXT} characters`);
     const code = CODE.exec(text)?.[1];
     if (code) return epsgCrs(Number(code));
@@ -120,9 +122,33 @@ export async function parseCrs(given: string | number, where: string): Promise<C
     const named = codeNamed(text);
     if (named) return epsgCrs(named);
     throw new InputError(`expected a code such as "EPSG:26917", WKT or a PROJ string, found "${text.slice(0, 60)}"`);
+  });
+}
+
+/** Adds the file or key to the message of a fault in a CRS. */
+export function explained<T>(where: string, read: () => T): T {
+  try {
+    return read();
   } catch (error) {
     throw error instanceof InputError ? new InputError(`${where}: the CRS cannot be used: ${error.message}`) : error;
   }
+}
+
+/** A site's own grid, with no place on the earth. In metres it says no more than having no CRS does. */
+export function localCrs(metresPerUnit = 1): Crs | undefined {
+  if (metresPerUnit === 1 || !(metresPerUnit > 0)) return undefined;
+  const wkt = `LOCAL_CS["Local grid",UNIT["${unitOfLength(metresPerUnit)?.name ?? 'unknown'}",${metresPerUnit}]]`;
+  const { ellipsoid } = WGS84;
+  const geoKeys = writeLocalKeys(metresPerUnit);
+  return { name: 'Local grid', local: true, geographic: false, metresPerUnit, ellipsoid, wkt, proj: wkt, geoKeys };
+}
+
+/** The CRS of a raster, which may be a local grid, and the unit of height that comes with it. */
+export async function parseFileCrs(text: string, where: string): Promise<{ crs?: Crs; metresPerValue?: number }> {
+  const local = /^(?:LOCAL_CS|ENGCRS)\[.*?UNIT\["[^"]*",\s*([\d.]+)/s.exec(text.slice(0, MAX_TEXT));
+  if (local) return { crs: localCrs(Number(local[1])) };
+  const crs = await parseCrs(text, where);
+  return { crs, metresPerValue: explained(where, () => (/^\w+\[/.test(text) ? readVerticalUnit(text) : undefined)) };
 }
 
 /** WKT 1. The `esri` dialect is the one for a `.prj` file; a CRS without a code has only the other. */
@@ -139,6 +165,8 @@ export function sameCrs(a: Crs | null | undefined, b: Crs | null | undefined): b
 /** Datums are shifted by Helmert parameters, never by grids. */
 export async function transformer(from: Crs, to: Crs): Promise<Transform> {
   if (sameCrs(from, to)) return (x, y) => [x, y];
+  if (from.local || to.local)
+    throw new InputError('a local grid has no place on the earth, so no other CRS can be used with it');
   const { default: proj4 } = await import('proj4');
   const load = ({ proj, name }: Crs) => {
     try {

@@ -111,7 +111,7 @@ export class KeyReader {
     return { name: citation.replace(/^PCS Name = |\|.*/gs, ''), geographic, projection };
   }
 
-  private metresPerUnit(): number | undefined {
+  metresPerUnit(): number | undefined {
     return LENGTH_UNITS.find(({ code }) => code === this.number(KEY.unit))?.metres ?? this.number(KEY.unitSize);
   }
 
@@ -206,13 +206,17 @@ function geographicKeys({ name, code, datum, ellipsoid, primeMeridian, toWgs84 }
   };
 }
 
+function unitKeys(metresPerUnit: number): Record<number, Value> {
+  const unit = unitOfLength(metresPerUnit);
+  return unit ? { [KEY.unit]: unit.code } : { [KEY.unit]: USER_DEFINED, [KEY.unitSize]: [metresPerUnit] };
+}
+
 function keysOf({ name, code, geographic, projection }: Definition, wkt: string): Record<number, Value> {
   if (!projection) return { [KEY.model]: GEOGRAPHIC, ...geographicKeys(geographic) };
   if (isEpsgCode(code)) return { [KEY.model]: PROJECTED, [KEY.projected]: code };
   const method = methodNamed(projection.method);
   if (!method) return { [KEY.model]: USER_DEFINED, [KEY.projectedCitation]: ESRI_PREFIX + wkt };
   const { parameters, metresPerUnit } = projection;
-  const unit = unitOfLength(metresPerUnit);
   return {
     [KEY.model]: PROJECTED,
     [KEY.citation]: name,
@@ -220,7 +224,7 @@ function keysOf({ name, code, geographic, projection }: Definition, wkt: string)
     [KEY.projected]: USER_DEFINED,
     [KEY.conversion]: USER_DEFINED,
     [KEY.method]: method.geoTiff,
-    ...(unit ? { [KEY.unit]: unit.code } : { [KEY.unit]: USER_DEFINED, [KEY.unitSize]: [metresPerUnit] }),
+    ...unitKeys(metresPerUnit),
     ...Object.fromEntries(
       method.slots.map(([parameter, , key]) => [
         key,
@@ -232,8 +236,16 @@ function keysOf({ name, code, geographic, projection }: Definition, wkt: string)
 
 /** Keys for cells that are areas. They carry no vertical CRS, since results are not in the input's unit of height. */
 export function writeGeoKeys(definition: Definition, wkt: string): GeoKeys {
+  return encode(keysOf(definition, wkt));
+}
+
+export function writeLocalKeys(metresPerUnit: number): GeoKeys {
+  return encode({ [KEY.citation]: 'Local grid', ...unitKeys(metresPerUnit) });
+}
+
+function encode(values: Record<number, Value>): GeoKeys {
   // Integer keys come out in rising order, as the format requires.
-  const entries = Object.entries<Value>({ ...keysOf(definition, wkt), [KEY.rasterType]: 1 });
+  const entries = Object.entries<Value>({ ...values, [KEY.rasterType]: 1 });
   const keys: GeoKeys = { directory: [1, 1, 0, entries.length], doubles: [], ascii: '' };
   for (const [key, value] of entries) {
     if (typeof value === 'number') keys.directory.push(Number(key), 0, 1, value);

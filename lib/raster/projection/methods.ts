@@ -99,6 +99,15 @@ export const METHODS: Method[] = [
   ),
   method('Cassini_Soldner', 'cass', 18, ORIGIN, 'cassini'),
   method('Polyconic', 'poly', 22, ORIGIN, 'americanpolyconic'),
+  method(
+    'Equirectangular',
+    'eqc',
+    17,
+    [CYLINDER[0], ['lat_0', 'latitude_of_origin', 3089], ['lon_0', 'central_meridian', 3088], ...FALSE_ORIGIN],
+    'equidistantcylindrical platecarree',
+  ),
+  method('Orthographic', 'ortho', 21, ORIGIN),
+  method('Robinson', 'robin', 23, CENTRE.slice(1)),
   method('Sinusoidal', 'sinu', 24, CENTRE.slice(1)),
 ];
 

@@ -1,0 +1,63 @@
+/** As much of XML as GDAL's own files use. Entities are never expanded beyond the five built in. */
+import { InputError } from '../../base/errors.js';
+
+export class XmlElement {
+  readonly children: XmlElement[] = [];
+  text = '';
+
+  constructor(
+    readonly name: string,
+    private readonly attributes = '',
+  ) {}
+
+  attribute(name: string): string | undefined {
+    const found = new RegExp(`\\s${name}\\s*=\\s*(?:"([^"]*)"|'([^']*)')`, 'i').exec(this.attributes);
+    return found ? decode(found[1] ?? found[2]) : undefined;
+  }
+
+  all(name: string): XmlElement[] {
+    return this.children.filter((child) => child.name === name);
+  }
+
+  child(name: string): XmlElement | undefined {
+    return this.children.find((child) => child.name === name);
+  }
+
+  /** The text of a child, or undefined if there is none. */
+  textOf(name: string): string | undefined {
+    return this.child(name)?.text.trim() || undefined;
+  }
+}
+
+const ENTITIES: Record<string, string> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
+
+function decode(text: string): string {
+  return text.replace(/&(?:(lt|gt|amp|quot|apos)|#(\d{1,5}|x[\da-fA-F]{1,4}));/g, (_, name, code) =>
+    name ? ENTITIES[name] : String.fromCodePoint(Number(`0${code}`)),
+  );
+}
+
+/** The root element. */
+export function parseXml(xml: string, where: string): XmlElement {
+  const open = [new XmlElement('')];
+  const tokens = /([^<]+)|<!\[CDATA\[(.*?)\]\]>|<!--.*?-->|<[?!][^<>]*>|<(\/?)([\w:.-]+)(\s[^<>]*|\/)?>/sy;
+  const broken = (at: number): InputError =>
+    new InputError(`${where}, line ${xml.slice(0, at).split('\n').length}: the XML is broken or ends early`);
+  while (tokens.lastIndex < xml.length) {
+    const at = tokens.lastIndex;
+    const token = tokens.exec(xml);
+    if (!token) throw broken(at);
+    const [, text, literal, closing, name, attributes = ''] = token;
+    const parent = open[open.length - 1];
+    if (!name) parent.text += literal ?? decode(text ?? '');
+    else if (closing) {
+      if (open.pop()?.name !== name) throw broken(at);
+    } else {
+      const element = new XmlElement(name, attributes);
+      parent.children.push(element);
+      if (!attributes.endsWith('/')) open.push(element);
+    }
+  }
+  if (open.length > 1 || open[0].children.length === 0) throw broken(xml.length);
+  return open[0].children[0];
+}
