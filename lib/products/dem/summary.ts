@@ -1,0 +1,77 @@
+import type { Job } from '../../engine/step.js';
+import type { Summary } from '../../engine/summary.js';
+import { cellSize, type Grid } from '../../raster/grid.js';
+import type { Window } from '../../raster/window.js';
+import { demSection, filterSection } from './options.js';
+
+/** What a part of the DEM holds. */
+export interface Tally {
+  cells: number;
+  areaM2: number;
+  lowest: number;
+  highest: number;
+}
+
+export const NO_CELLS: Tally = {
+  cells: 0,
+  areaM2: 0,
+  lowest: Number.POSITIVE_INFINITY,
+  highest: Number.NEGATIVE_INFINITY,
+};
+
+export function tallyCells(grid: Grid, window: Window, values: Float32Array): Tally {
+  let { cells, areaM2, lowest, highest } = NO_CELLS;
+  for (let row = 0; row < window.height; row++) {
+    let count = 0;
+    for (let i = row * window.width, end = i + window.width; i < end; i++) {
+      const value = values[i];
+      if (Number.isNaN(value)) continue;
+      count++;
+      if (value < lowest) lowest = value;
+      if (value > highest) highest = value;
+    }
+    cells += count;
+    areaM2 += count * cellSize(grid, window.row + row).areaM2;
+  }
+  return { cells, areaM2, lowest, highest };
+}
+
+export function addTallies(a: Tally, b: Tally): Tally {
+  const [lowest, highest] = [Math.min(a.lowest, b.lowest), Math.max(a.highest, b.highest)];
+  return { cells: a.cells + b.cells, areaM2: a.areaM2 + b.areaM2, lowest, highest };
+}
+
+const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
+
+export interface DemFacts extends Tally {
+  /** Whether any file was resampled. */
+  warped: boolean;
+}
+
+/** @param raster The name under which the DEM is published, if it is. */
+export function summarizeDem(job: Job, grid: Grid, facts: DemFacts, raster: string | undefined): Summary {
+  const { widthM, heightM, areaM2 } = cellSize(grid, grid.height >> 1);
+  const sides = [...new Set([rounded(widthM, 3), rounded(heightM, 3)])].join(' × ');
+  const cells = `${grid.width} × ${grid.height} cells of ${grid.crs?.geographic ? 'about ' : ''}${sides} m`;
+  const range = `${facts.lowest.toFixed(1)} to ${facts.highest.toFixed(1)} m`;
+  const filter = filterSection.find(job);
+  const assumptions = [
+    !demSection.find(job) &&
+      'Heights are from the USGS 3DEP 1/3 arc-second DEM, in metres above NAVD88 in the conterminous US.',
+    facts.warped && 'The DEM was resampled bilinearly, which rounds off pits and ridges only a cell or two wide.',
+    filter && `Every product used the DEM after a ${filter.kind} filter.`,
+  ].filter((line) => typeof line === 'string');
+  return {
+    lead: `The DEM is ${cells}, ${grid.crs ? `in ${grid.crs.name}` : 'with no CRS'}, and runs from ${range}.`,
+    totals: [
+      { key: 'cells', label: 'Cells with data', value: facts.cells },
+      // Rounded, since the order of the sum follows the tile size.
+      { key: 'area', label: 'Area with data', value: rounded(facts.areaM2, 9), unit: 'm²' },
+      { key: 'cell_size', label: 'Cell size', value: rounded(Math.sqrt(areaM2), 6), unit: 'm' },
+      { key: 'min_elev', label: 'Lowest point', value: rounded(facts.lowest, 7), unit: 'm' },
+      { key: 'max_elev', label: 'Highest point', value: rounded(facts.highest, 7), unit: 'm' },
+    ],
+    maps: raster ? [{ title: 'Elevation', raster, colours: 'sequential' }] : [],
+    assumptions,
+  };
+}
