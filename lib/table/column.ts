@@ -1,6 +1,6 @@
+import { metresIn } from './asides.js';
 import type { Evidence } from './conventions.js';
-import { fromSerial, orderEvidence, parseDate, parseIsoDate } from './dates.js';
-import { splitUnit } from './header.js';
+import { formatDate, fromSerial, orderEvidence, parseDate, parseIsoDate } from './dates.js';
 import { decimalEvidence, isMissing, parseDegrees, parseNumber, parsePlain } from './numbers.js';
 import { type DateOrder, type DecimalMark, jobKey, type TableOptions } from './options.js';
 import type { Cell, Sheet } from './sheet.js';
@@ -34,22 +34,32 @@ function unwrap(cell: string): string {
 
 /** One column, and how its cells are read. Callers pass it to the methods of a `Row`. */
 export class Column {
-  /** What the header gives in brackets after the name, as in "Depth (ft)". */
-  readonly unit?: string;
+  /** Metres in `unit`, if it is a length. Values are not converted; that is for the caller. */
+  readonly metresPerUnit?: number;
   /** The character code of the decimal mark, where plain numbers can be read with no more thought. */
   private readonly plainMark: number;
   private lastCell: Cell = '';
   private lastText = '';
+  private readonly warned = new Set<string>();
   private readonly dates = new Map<string, number>();
 
   constructor(
     readonly name: string,
     readonly index: number,
+    /** From brackets after the name, as in "Depth (ft)", or from a row of units under the header. */
+    readonly unit: string | undefined,
     private readonly setting: ColumnSetting,
   ) {
-    this.unit = splitUnit(name).unit;
+    this.metresPerUnit = unit === undefined ? undefined : metresIn(unit);
     const [byPoint, byComma] = [this.markFor('.'), this.markFor(',')];
     this.plainMark = byPoint === '.' ? 46 : byComma === ',' ? 44 : -1;
+  }
+
+  /** For a reading that is likely but not certain. */
+  private warnOnce(kind: string, message: string): void {
+    if (this.warned.has(kind)) return;
+    this.warned.add(kind);
+    this.setting.warn(`${this.setting.sheet.name}, column ${quote(this.name)}: ${message}.`);
   }
 
   readText(cell: Cell): string {
@@ -57,20 +67,20 @@ export class Column {
     // A slice keeps the whole piece of the file that it was cut from alive; joining makes a copy.
     let text = ` ${typeof cell === 'number' ? cell : unwrap(cell)}`.slice(1);
     if (/[^\t-~]/.test(text)) {
-      text = text.replace(/[\ufeff\u200b]/g, '').normalize();
-      const { sheet, options, warn } = this.setting;
-      if (sheet.guessedEncoding?.() && !this.warnedOfEncoding) {
-        this.warnedOfEncoding = true;
-        warn(
-          `${sheet.name}: the text is not UTF-8 and was read as Windows-1252, giving ${quote(text)}. If that is wrong, set ${jobKey(options, 'encoding')}.`,
-        );
+      text = text
+        .replace(/[\ufeff\u200b]/g, '')
+        .replaceAll('\u00a0', ' ')
+        .normalize();
+      const { sheet, options } = this.setting;
+      if (sheet.guessedEncoding?.()) {
+        const fix = `if that is wrong, set ${jobKey(options, 'encoding')}`;
+        this.warnOnce('encoding', `text that is not UTF-8 was read as Windows-1252, giving ${quote(text)}; ${fix}`);
       }
     }
     this.lastCell = cell;
     this.lastText = text;
     return text;
   }
-  private warnedOfEncoding = false;
 
   readNumber(cell: Cell, place: Place): number {
     if (typeof cell === 'number') return cell;
@@ -88,6 +98,12 @@ export class Column {
           `${quote(text)} may be ${parseNumber(text, '.')} or ${parseNumber(text, ',')}; set ${key} to "." or ","`,
           this,
         );
+      if (mark === ',' && text.includes('.')) {
+        this.warnOnce(
+          'thousands',
+          `${quote(text)} was read as ${parseNumber(text, mark)}, since the table has decimal commas`,
+        );
+      }
     }
     const value = parseNumber(text, mark);
     if (!Number.isNaN(value)) return value;
@@ -131,9 +147,9 @@ export class Column {
 
   private parseDate(text: string, place: Place): number {
     if (isMissing(text)) return Number.NaN;
-    const { options, orders, sheet, warn } = this.setting;
+    const { options, orders } = this.setting;
     if (/^[1-6]\d{4}([.,]\d+)?$/.test(text)) {
-      warn(`${sheet.name}, column ${quote(this.name)}: numbers were read as a spreadsheet's days since 1900.`);
+      this.warnOnce('serial', "numbers were read as a spreadsheet's days since 1900");
       return fromSerial(Number(text.replace(',', '.')));
     }
     const key = jobKey(options, 'dateOrder');
@@ -152,7 +168,11 @@ export class Column {
       order ??= place.fail(`${quote(text)} may have the day or the month first; set ${key} to "dmy" or "mdy"`, this);
     }
     const time = parseDate(text, order ?? 'dmy');
-    if (!Number.isNaN(time)) return time;
+    if (!Number.isNaN(time)) {
+      if (!/\d{4}/.test(text))
+        this.warnOnce('century', `years have two digits, so ${quote(text)} was read as ${formatDate(time)}`);
+      return time;
+    }
     if (!evidence) return place.fail(`expected a date such as 2024-02-29, found ${quote(text)}`, this);
     const cause = options.dateOrder ? `${key} is "${order}"` : `the other dates are in the order "${order}"`;
     return place.fail(`${quote(text)} is not a date, given that ${cause}`, this);

@@ -13,9 +13,9 @@ function toTime(year: number, month: number, day: number): number {
   return day <= 28 || time < Date.UTC(year, month, 1) ? time : Number.NaN;
 }
 
-/** Two digits are 1950 to 2049, as spreadsheets take them. */
+/** Two digits are 1930 to 2029, as spreadsheets take them. */
 function yearOf(digits: string): number {
-  if (digits.length === 2) return Number(digits) + (Number(digits) < 50 ? 2000 : 1900);
+  if (digits.length === 2) return Number(digits) + (Number(digits) < 30 ? 2000 : 1900);
   return digits.length === 4 ? Number(digits) : Number.NaN;
 }
 

@@ -11,12 +11,12 @@ import { TextReader } from './text.js';
 /** A space stands for any run of spaces and tabs. */
 const DELIMITERS = [',', ';', '\t', '|', ' '];
 const MAX_ROW_CHARS = 16 << 20;
-export const MAX_COLUMNS = 65_536;
+const MAX_COLUMNS = 65_536;
 const SNIFF_CHARS = 128 << 10;
 const QUOTE = 34;
 
 /** Turns pieces of text into rows, holding back a row that is not finished. */
-export class RowSplitter {
+class RowSplitter {
   private rest = '';
   private line = 1;
 
@@ -26,7 +26,8 @@ export class RowSplitter {
   ) {}
 
   push(piece: string, last: boolean): RawRow[] {
-    let text = this.rest + piece;
+    // Fixed-width exports pad text with NULs.
+    let text = this.rest + (piece.includes('\0') ? piece.replaceAll('\0', '') : piece);
     // A carriage return at the very end may be half of a pair.
     const held = !last && text.endsWith('\r') ? '\r' : '';
     if (held) text = text.slice(0, -1);
@@ -147,7 +148,9 @@ export async function openDelimited(
     if (head.length >= SNIFF_CHARS) break;
   }
   head = head.slice(0, SNIFF_CHARS);
-  if (head.includes('\0')) throw new InputError(`${name}: expected a table, found binary data of an unknown kind`);
+  const controls = [...head.slice(0, 4096)].filter((char) => char > '\0' && char < '\t').length;
+  if (controls > 0 && head.includes('\0'))
+    throw new InputError(`${name}: expected a table, found binary data of an unknown kind`);
   if (/^\s*<(!doctype|html|\?xml|table)/i.test(head)) {
     throw new InputError(`${name}: expected a table, found a web page or XML; save it as CSV or xlsx`);
   }

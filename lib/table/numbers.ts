@@ -40,6 +40,7 @@ export function parseNumber(text: string, mark: DecimalMark): number {
   const tidy = text
     .normalize('NFKC')
     .replace(/^[−–‐]/, '-')
+    .replace(/^(\d.*\d)-$/, '-$1')
     .replace(/^\((\d.*)\)$/, '-$1')
     .replace(/(?<=\d)['’](?=\d{3})/g, ' ');
   if (!FORMS[mark].test(tidy)) return Number.NaN;
@@ -57,7 +58,7 @@ export function decimalEvidence(text: string): DecimalMark | 'either' | undefine
 }
 
 const DEGREES =
-  /^([nsew])? ?([-+−])?(\d{1,3}(?:[.,]\d+)?)(?: ?[°º˚d:])?(?:(?<!\d) ?| )?(?:(?<!\d)(\d\d?(?:[.,]\d+)?) ?['′’m:]? ?(?:(?<!\d)(\d\d?(?:[.,]\d+)?) ?(?:"|″|”|''|′′)?)?)? ?([nsew])?$/i;
+  /^([nsew])? ?([-+−])?(\d{1,3}(?:[.,]\d+)?)(?: ?[°º˚d:])?(?:(?<!\d) ?| )?(?:(?<!\d)(\d\d?(?:[.,]\d+)?) ?['′’:]? ?(?:(?<!\d)(\d\d?(?:[.,]\d+)?) ?(?:"|″|”|''|′′)?)?)? ?([nsew])?$/i;
 
 /** Degrees from `38.5°`, `121.25 W` or `38° 30' 15" N`; NaN if it is none of those. */
 export function parseDegrees(text: string): number {

@@ -7,7 +7,7 @@ import { jobKey, type Reader, type TableOptions } from './options.js';
 import { type Sheet, sampleRows } from './sheet.js';
 import { sniff } from './sniff.js';
 import { Table } from './table.js';
-import { gunzip, listZip } from './zip.js';
+import { checkCount, gunzip, listZip } from './zip.js';
 
 /** Opens CSV, TSV or xlsx, plain or compressed, or the attributes of a vector file. */
 export async function openTable(reader: Reader, location: string, options: TableOptions = {}): Promise<Table> {
@@ -29,9 +29,11 @@ async function openSheet(reader: Reader, source: Source, options: TableOptions):
     const { openWorkbook } = await import('./xlsx.js');
     return bestSheet(name, await openWorkbook(name, entries), options);
   }
-  if (kind === 'zip' && !has(/\.(shp|gpkg|geojson)$/i)) {
+  const texts = entries.filter((entry) => /\.(csv|tsv|tab|txt)$/i.test(entry.name));
+  if (texts.length > 0 && !has(/\.(shp|gpkg|geojson)$/i)) {
+    checkCount(name, texts.length);
     const tables = [];
-    for (const entry of entries.filter((each) => /\.(csv|tsv|tab|txt)$/i.test(each.name)).slice(0, 100)) {
+    for (const entry of texts) {
       const sheet = await openDelimited(`${name}/${entry.name}`, entry.chunks, options);
       tables.push({ title: entry.name, hidden: /\.txt$/i.test(entry.name), sheet });
     }

@@ -1,12 +1,14 @@
 import { InputError, listSome } from '../base/errors.js';
 import type { Geometry } from '../vector/geometry.js';
+import { isComment, mayBeFooter, readUnits } from './asides.js';
 import { Column, type ColumnSetting, quote } from './column.js';
 import { dateOrders, decimalMarks } from './conventions.js';
-import { columnFinder, findHeader, headerNames } from './header.js';
+import { columnFinder, findHeader, headerNames, splitUnit } from './header.js';
 import type { Aliases, TableOptions } from './options.js';
 import { type Cell, isBlank, type RawRow, type Sheet, sampleRows } from './sheet.js';
 
 const SAMPLE_ROWS = 2000;
+const MAX_FOOTER_ROWS = 20;
 
 /** One row. It may be kept. An absent column (undefined) reads as a missing value. */
 export class Row {
@@ -23,6 +25,19 @@ export class Row {
   /** Trimmed, with leading zeros kept. Empty if missing. */
   text(column: Column | undefined): string {
     return column ? column.readText(this.cells[column.index] ?? '') : '';
+  }
+
+  /** Like `text`, for values that join tables: `12.0` is `12`, and one that a spreadsheet has rounded is an error. */
+  id(column: Column | undefined): string {
+    const text = this.text(column);
+    if (!text.includes('.')) return text;
+    if (/^\d\.\d+e\+\d\d$/i.test(text)) {
+      this.fail(
+        `the id ${quote(text)} has been rounded by a spreadsheet; format the column as text and export it again`,
+        column,
+      );
+    }
+    return text.replace(/^(\d+)\.0+$/, '$1');
   }
 
   /** NaN if missing (empty, NA, null and the like). Anything else that is not a number is an error. */
@@ -59,11 +74,15 @@ export class Table {
 
   private constructor(
     readonly sheet: Sheet,
+    /** Its `line` is the last before the data. */
     private readonly header: RawRow,
-    setting: ColumnSetting,
+    units: readonly string[],
+    private readonly setting: ColumnSetting,
   ) {
     const names = headerNames(header.cells);
-    this.columns = names.map((name, index) => new Column(name, index, setting));
+    this.columns = names.map(
+      (name, index) => new Column(name, index, splitUnit(name).unit ?? (units[index] || undefined), setting),
+    );
     this.finder = columnFinder(names);
   }
 
@@ -74,6 +93,8 @@ export class Table {
     if (!header) throw new InputError(`${sheet.name}: the table is empty`);
     const [marks, orders] = [decimalMarks(), dateOrders()];
     const body = rows.slice(at + 1);
+    const units = sheet.header || body.length < 2 ? undefined : readUnits(body[0].cells);
+    if (units) warn(`${sheet.name}, ${sheet.counts} ${body[0].line}: taken as a row of units, not as data.`);
     const needed = [options.decimalMark ? [] : [marks], options.dateOrder ? [] : [orders]].flat();
     for (const evidence of needed)
       for (let column = 0; column < header.cells.length; column++) evidence.add(body, column);
@@ -86,7 +107,13 @@ export class Table {
         if (unsettled().length === 0) break;
       }
     }
-    return new Table(sheet, header, { sheet, options, marks, orders, warn });
+    return new Table(sheet, units ? { ...header, line: body[0].line } : header, units ?? [], {
+      sheet,
+      options,
+      marks,
+      orders,
+      warn,
+    });
   }
 
   /** The file, for messages. */
@@ -116,9 +143,31 @@ export class Table {
 
   /** Calls `visit` for each row under the header. This is the quick way through a large file. */
   async each(visit: (row: Row) => void): Promise<void> {
-    for await (const batch of this.sheet.batches()) {
-      for (const raw of batch) if (this.holdsData(raw)) visit(new Row(this.sheet, raw.cells, raw.line, raw.geometry));
+    const { sheet, header } = this;
+    const pass = (raw: RawRow): void => visit(this.toRow(raw));
+    const skipped: number[] = [];
+    // Rows that look like a footer wait here, until a row of data shows that they are not.
+    const held: RawRow[] = [];
+    let hasData = false;
+    for await (const batch of sheet.batches()) {
+      for (const raw of batch) {
+        if (sheet.header) pass(raw);
+        else if (raw.line <= header.line || this.repeatsHeader(raw.cells)) continue;
+        else if (isComment(raw.cells)) skipped.push(raw.line);
+        else if (hasData && held.length < MAX_FOOTER_ROWS && mayBeFooter(raw.cells, this.columns.length))
+          held.push(raw);
+        else {
+          if (held.length > 0) held.splice(0).forEach(pass);
+          pass(raw);
+          hasData = true;
+        }
+      }
     }
+    for (const { line } of held) skipped.push(line);
+    if (skipped.length === 0) return;
+    this.setting.warn(
+      `${sheet.name}, ${sheet.counts}${skipped.length > 1 ? 's' : ''} ${listSome(skipped)}: taken as notes or totals, not as data.`,
+    );
   }
 
   /** Every row, in memory. */
@@ -128,18 +177,21 @@ export class Table {
     return rows;
   }
 
-  private holdsData({ cells, line }: RawRow): boolean {
-    const { header, columns, sheet } = this;
-    if (sheet.header) return true;
-    if (line <= header.line) return false;
-    // Files that were joined end to end repeat their header.
+  /** Files that were joined end to end have a header each. */
+  private repeatsHeader(cells: readonly Cell[]): boolean {
+    const { header, columns } = this;
     const last = columns.length - 1;
-    if (cells[last] === header.cells[last] && headerNames(cells).every((name, i) => name === columns[i]?.name))
-      return false;
-    if (sheet.delimiter && cells.length > header.cells.length && !cells.slice(header.cells.length).every(isBlank)) {
+    return cells[last] === header.cells[last] && headerNames(cells).every((name, i) => name === columns[i]?.name);
+  }
+
+  private toRow({ cells, line, geometry }: RawRow): Row {
+    const { sheet, columns } = this;
+    const row = new Row(sheet, cells, line, geometry);
+    const width = this.header.cells.length;
+    if (sheet.delimiter && cells.length > width && !cells.slice(width).every(isBlank)) {
       const hint = sheet.delimiter === ',' ? '; a cell that holds a comma must be in quotation marks' : '';
-      new Row(sheet, cells, line).fail(`found ${cells.length} cells under a header of ${header.cells.length}${hint}`);
+      row.fail(`found ${cells.length} cells under a header of ${columns.length}${hint}`);
     }
-    return true;
+    return row;
   }
 }

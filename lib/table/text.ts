@@ -6,10 +6,22 @@ const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 
 export const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
+const fromLatin1 = (char: string): string => WINDOWS_1252[char.charCodeAt(0) - 0x80] ?? char;
+
 function decodeWindows1252(bytes: Uint8Array): string {
   return bufferOf(bytes)
     .toString('latin1')
-    .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252[char.charCodeAt(0) - 0x80]);
+    .replace(/[\x80-\x9f]/g, fromLatin1);
+}
+
+/** Windows-1252, except for runs that are valid UTF-8, since text pasted together from two programs has both. */
+function decodeMixed(bytes: Uint8Array): string {
+  return bufferOf(bytes)
+    .toString('latin1')
+    .replace(/[\x80-\xff]+/g, (run) => {
+      const own = Buffer.from(run, 'latin1');
+      return isUtf8(own) ? own.toString() : decodeWindows1252(own);
+    });
 }
 
 /** The Unicode form that the first bytes show, by a byte-order mark or by where their zeros fall. */
@@ -50,7 +62,7 @@ export class TextReader {
     }
     if (isUtf8(bytes)) return bufferOf(bytes).toString();
     this.guessed = true;
-    return decodeWindows1252(bytes);
+    return decodeMixed(bytes);
   };
   private decoder?: InstanceType<typeof TextDecoder>;
 
@@ -69,21 +81,9 @@ export class TextReader {
         const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
         const end = bytes.length - unfinishedBytes(bytes);
         held = bytes.subarray(end);
-        yield this.decodeLines(bytes.subarray(0, end));
+        yield this.decode(bytes.subarray(0, end));
       }
     }
     yield decoder ? decoder.decode() : this.decode(held);
-  }
-
-  /** Line by line where need be, since rows pasted together from two programs may differ in encoding. */
-  private decodeLines(bytes: Uint8Array): string {
-    if (isUtf8(bytes)) return bufferOf(bytes).toString();
-    const lines: string[] = [];
-    for (let start = 0; start < bytes.length; ) {
-      const end = bytes.indexOf(10, start) + 1 || bytes.length;
-      lines.push(this.decode(bytes.subarray(start, end)));
-      start = end;
-    }
-    return lines.join('');
   }
 }

@@ -143,11 +143,14 @@ export async function openWorkbook(
   }
   const tabs = elements(book, 'sheet');
   if (tabs.length > MAX_SHEETS) throw new InputError(`${location}: has more than ${MAX_SHEETS} worksheets`);
+  const used = new Set<ZipEntry>();
   return tabs.map((tab) => {
     const title = attribute(tab, 'name') ?? '';
     const name = tabs.length > 1 ? `${location}, sheet "${title}"` : location;
     const entry = linked('Id', attribute(tab, 'id') ?? '');
-    if (!entry) throw new InputError(`${name}: the workbook is damaged, and the sheet's cells are missing`);
+    if (!entry || used.has(entry))
+      throw new InputError(`${name}: the workbook is damaged, and the sheet's cells are missing`);
+    used.add(entry);
     return {
       title,
       hidden: (attribute(tab, 'state') ?? 'visible') !== 'visible',

@@ -8,6 +8,7 @@ import { bufferOf, TextReader } from './text.js';
 const MAX_DIRECTORY_BYTES = 16 << 20;
 /** Real tables shrink up to about 100 times; deflate's limit, which only filler reaches, is 1032. */
 const MAX_RATIO = 400;
+const MAX_CANDIDATES = 200;
 const RATIO_FROM_BYTES = 32 << 20;
 
 export interface ZipEntry {
@@ -20,6 +21,13 @@ export interface ZipEntry {
 function checkRatio(name: string, size: number, packedSize: number): void {
   if (size > RATIO_FROM_BYTES && size > MAX_RATIO * packedSize) {
     throw new InputError(`${name}: expands more than ${MAX_RATIO} times, past the limit for compressed files`);
+  }
+}
+
+/** Each table or layer in an archive is opened to see whether it is the one meant, so their number is limited. */
+export function checkCount(archive: string, count: number): void {
+  if (count > MAX_CANDIDATES) {
+    throw new InputError(`${archive}: holds more than ${MAX_CANDIDATES} tables or layers; unzip the one to use`);
   }
 }
 

@@ -4,8 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import sqlite, { type Database } from 'node-sqlite3-wasm';
 import { codeOf, InputError, messageOf, ServiceError } from '../base/errors.js';
+import { isRemote } from '../base/location.js';
 import { readChunks, type Source } from '../base/source.js';
 import { type Bounds, type Crs, parseCrs } from '../raster/crs.js';
+import type { Reader } from '../table/options.js';
 import { type Attribute, BATCH, type StoredFeature, type StoredLayer } from './layer.js';
 import { quoteIdentifier } from './sql.js';
 import { readBlob } from './wkb.js';
@@ -130,7 +132,12 @@ function* listLayers(source: Source, database: Database): Generator<StoredLayer>
   }
 }
 
-export async function openGeoPackage(source: Source): Promise<StoredLayer[]> {
+export async function openGeoPackage(reader: Reader, source: Source): Promise<StoredLayer[]> {
+  if (!isRemote(source.name) && (await reader.find(`${source.name}-wal`))?.size) {
+    reader.warn?.(
+      `${source.name}: another program has it open, so its latest edits may be missing. Close it there, and run again.`,
+    );
+  }
   const layers: StoredLayer[] = [];
   for await (const layer of withDatabase(source, (database) => listLayers(source, database))) layers.push(layer);
   return layers;

@@ -4,7 +4,7 @@ import { choose } from '../table/choose.js';
 import { countExpected } from '../table/header.js';
 import type { Aliases, Reader } from '../table/options.js';
 import { sniff } from '../table/sniff.js';
-import { listZip, readEntry } from '../table/zip.js';
+import { checkCount, listZip, readEntry } from '../table/zip.js';
 import { openGeoJson } from './geojson.js';
 import type { GeometryKind, StoredLayer } from './layer.js';
 import { openShapefile } from './shapefile.js';
@@ -39,8 +39,10 @@ async function listZippedLayers(reader: Reader, source: Source, encoding?: strin
     },
   };
   const certain = entries.filter(({ name }) => /\.(shp|gpkg|geojson)$/i.test(name));
+  const members = certain.length > 0 ? certain : entries.filter(({ name }) => /\.(json|dbf)$/i.test(name));
+  checkCount(source.name, members.length);
   const layers: StoredLayer[] = [];
-  for (const { name } of certain.length > 0 ? certain : entries.filter((entry) => /\.json$/i.test(entry.name))) {
+  for (const { name } of members) {
     const member = (await inside.find(`${source.name}/${name}`)) as Source;
     if ((await sniff(member)) !== 'zip') layers.push(...(await listLayers(inside, member, encoding)));
   }
@@ -52,7 +54,7 @@ async function listLayers(reader: Reader, source: Source, encoding?: string): Pr
   const kind = await sniff(source);
   if (kind === 'zip') return listZippedLayers(reader, source, encoding);
   if (kind === 'json') return [await openGeoJson(source)];
-  if (kind === 'geopackage') return (await import('./geopackage.js')).openGeoPackage(source);
+  if (kind === 'geopackage') return (await import('./geopackage.js')).openGeoPackage(reader, source);
   if (kind === 'shapefile' || kind === 'dbase') return [await openShapefile(reader, source, encoding)];
   throw new InputError(`${source.name}: expected GeoJSON, a GeoPackage or a shapefile, found another kind of file`);
 }

@@ -8,12 +8,7 @@ import type { Polygon } from './geometry.js';
  * belongs to the polygon to its west or south, so neighbours neither overlap nor leave gaps. Crossings are worked out
  * in the whole grid's cells, which makes the result the same for any window.
  */
-export function scanPolygon(
-  polygon: Polygon,
-  grid: Grid,
-  window: Window,
-  visit: (start: number, end: number) => void,
-): void {
+function scanPolygon(polygon: Polygon, grid: Grid, window: Window, visit: (start: number, end: number) => void): void {
   const crossings = new Map<number, number[]>();
   const [firstRow, endRow] = [window.row, window.row + window.height];
   // In these units cell centres are at whole numbers.

@@ -58,7 +58,7 @@ export function findField({ fields }: Pick<VectorLayer, 'fields'>, aliases: Alia
   return fields[columnFinder(fields)(aliases)[0]];
 }
 
-export const fitsDegrees = ([west, south, east, north]: Bounds): boolean =>
+const fitsDegrees = ([west, south, east, north]: Bounds): boolean =>
   west >= -180 && east <= 360 && south >= -90 && north <= 90;
 
 /** Reads GeoJSON, a GeoPackage or a shapefile, zipped or not. */

@@ -51,7 +51,10 @@ export function groupRings(rings: Position[][]): Polygon[] {
   const all = rings.map((ring) => ({ ring, area: signedArea(ring), box: boundsOf(ring), polygon: [ring] }));
   const outers = all.filter(({ area }) => area < 0).sort((a, b) => b.area - a.area);
   for (const hole of all.filter(({ area }) => area >= 0).sort((a, b) => b.area - a.area)) {
-    const outer = outers.find(({ box, ring }) => holds(box, hole.box) && encloses(ring, hole.ring));
+    const around = outers.filter(({ box }) => holds(box, hole.box));
+    // Testing every hole of a lake with thousands of islands against its one shore would take minutes.
+    const isSure = around.length === 1 && rings.length > 100;
+    const outer = isSure ? around[0] : around.find(({ ring }) => encloses(ring, hole.ring));
     if (outer) outer.polygon.push(hole.polygon.pop() as Position[]);
     else outers.push(hole);
   }

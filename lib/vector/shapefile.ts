@@ -12,6 +12,7 @@ import { closeRing, groupRings } from './rings.js';
 import { WindowReader } from './window-reader.js';
 
 const HEADER_BYTES = 100;
+const MAX_PARTS = 50_000;
 const MAX_RECORD_BYTES = 128 << 20;
 /** By the last digit of the shape type; the tens say whether it has Z or M. */
 const KINDS: Record<number, StoredLayer['kind']> = { 0: 'any', 1: 'Point', 3: 'LineString', 5: 'Polygon', 8: 'Point' };
@@ -39,7 +40,7 @@ function readShape(record: Buffer): Geometry | null | undefined {
   const partCount = isMultiPoint ? 0 : record.readUInt32LE(36);
   const count = record.readUInt32LE(isMultiPoint ? 36 : 40);
   const first = isMultiPoint ? 40 : 44 + 4 * partCount;
-  if (first + 16 * count > record.length) return undefined;
+  if (first + 16 * count > record.length || partCount > MAX_PARTS) return undefined;
   if (count === 0) return null;
   if (isMultiPoint) {
     const coordinates = positions(first, count);
@@ -94,7 +95,7 @@ async function* readFeatures(shp: Source, shx?: Source, table?: Dbase, box?: Bou
     const values = table ? await table.read(count) : [];
     if (!values) continue;
     const geometry = readShape(record);
-    if (geometry === undefined) throw fault('the shape is damaged');
+    if (geometry === undefined) throw fault(`the shape is damaged, or has over ${MAX_PARTS} parts`);
     if (batch.push({ number: count + 1, values, geometry }) === BATCH) {
       yield batch;
       batch = [];

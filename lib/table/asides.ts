@@ -1,0 +1,48 @@
+/** Rows that people put in a table but that are not data: units under the header, and totals or notes at the foot. */
+import { type Cell, isBlank } from './sheet.js';
+
+const LENGTHS: [spelling: RegExp, metres: number][] = [
+  [/^(m|met(er|re)s?|m?(asl|amsl|bgs|bgl))$/, 1],
+  [/^(ft|feet|foot|ftbgs)$/, 0.3048],
+  [/^(us-?ft|ft-?us)$/, 1200 / 3937],
+  [/^(cm|centimet(er|re)s?)$/, 0.01],
+  [/^(mm|millimet(er|re)s?)$/, 0.001],
+  [/^(km|kilomet(er|re)s?)$/, 1000],
+  [/^(in|inch|inches)$/, 0.0254],
+];
+// The last form is the row of widths and types in the USGS's RDB files.
+const OTHER_UNIT =
+  /^(-+|%|°[nsew]?|deg(rees?)?(_?[a-z]{1,5})?|dd|utc|date|text|units?:?|[ymd/.-]{5,10}|[a-z]{1,3}\/[a-z]{1,5}|\d+[sdn])$/;
+
+/** Metres in the length unit that text such as "ft", "feet NAVD88" or "in m" names; undefined for anything else. */
+export function metresIn(unit: string): number | undefined {
+  const [word] = unit
+    .toLowerCase()
+    .replace(/^in (?=\w)/, '')
+    .split(/[\s,.]/);
+  return LENGTHS.find(([spelling]) => spelling.test(word))?.[1];
+}
+
+/** The unit of each column, if the row holds nothing but units. */
+export function readUnits(cells: readonly Cell[]): string[] | undefined {
+  const units = cells.map((cell) => String(cell).trim());
+  const isUnit = (text: string): boolean =>
+    text === '' || /^[([]\D.*[)\]]$/.test(text) || metresIn(text) !== undefined || OTHER_UNIT.test(text.toLowerCase());
+  return units.every(isUnit) ? units.map((unit) => unit.replace(/^[([]|[)\]]$/g, '')) : undefined;
+}
+
+/** "# Checked in May", wherever it stands. An id such as "#12" is not a comment. */
+export function isComment([first]: readonly Cell[]): boolean {
+  return typeof first === 'string' && first.charCodeAt(0) === 35 && /^#(#|\s\s*\D|\s*$)/.test(first);
+}
+
+/** A row that is not data if only such rows follow it: a total, or one cell of prose in a table of several columns. */
+export function mayBeFooter(cells: readonly Cell[], width: number): boolean {
+  let at = 0;
+  while (cells[at] === '') at++;
+  const first = cells[at];
+  if (typeof first !== 'string' || (first.charCodeAt(0) >= 48 && first.charCodeAt(0) <= 57)) return false;
+  if (/^\s*((grand |sub)?totals?|sum|average|mean)\s?:?\s*$/i.test(first)) return true;
+  for (let i = cells.length - 1; i > at; i--) if (!isBlank(cells[i])) return false;
+  return width > 1 && /^[`*(]|:|\S \S+ \S/.test(first.slice(0, 200));
+}
