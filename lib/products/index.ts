@@ -4,9 +4,10 @@ import { dem, demSettings } from './dem/index.js';
 import { depressions, mounts } from './depressions/index.js';
 import { drainage } from './drainage/index.js';
 import { fill } from './fill/index.js';
+import { ponds } from './ponds/index.js';
 
 /** Every product, each after those that it may need. */
-export const PRODUCTS = [dem, fill, depressions, mounts, drainage, dams] as const;
+export const PRODUCTS = [dem, fill, depressions, mounts, drainage, dams, ponds] as const;
 
 /** Top-level job keys that are not products. */
 export const SETTINGS = [...demSettings, formatsSection] as const;

@@ -61,23 +61,28 @@ export function accumulate(values: Float64Array, next: Int32Array, order: Int32A
 /** The flow within one tile. */
 export class TileFlow {
   readonly window: Window;
-  /** The cell that each cell drains to; END if it drains nowhere or out of the tile. */
-  readonly next: Int32Array;
   /** The cell in each perimeter slot. */
   readonly perimeter: Int32Array;
+  private links?: Int32Array;
 
   constructor(
     private readonly tiling: Tiling,
-    tile: number,
+    private readonly tile: number,
     readonly codes: Uint8Array,
   ) {
     this.window = tiling.window(tile);
     this.perimeter = perimeterCells(this.window);
-    this.next = nextCells(codes, this.window.width);
+  }
+
+  /** The cell that each cell drains to; END if it drains nowhere or out of the tile. A caller may cut it further. */
+  get next(): Int32Array {
+    if (this.links) return this.links;
+    this.links = nextCells(this.codes, this.window.width);
     for (const cell of this.perimeter) {
       const to = this.stepFrom(cell);
-      if (to && tiling.tileAt(...to) !== tile) this.next[cell] = END;
+      if (to && this.tiling.tileAt(...to) !== this.tile) this.links[cell] = END;
     }
+    return this.links;
   }
 
   /** All cells, or those downstream of `starts`, each after the cell that it drains to. */
@@ -90,7 +95,7 @@ export class TileFlow {
   /** The region node that a cell drains straight into, or END if its next cell is not in another tile. */
   crossing(cell: number): number {
     const to = this.stepFrom(cell);
-    if (!to || this.tiling.tileAt(...to) === this.tiling.tileAt(this.window.col, this.window.row)) return END;
+    if (!to || this.tiling.tileAt(...to) === this.tile) return END;
     const [tile, slot] = locateSlot(this.tiling, ...to);
     return tile < 0 ? END : tile * nodesPerTile(this.tiling) + slot;
   }
@@ -141,7 +146,7 @@ export class RegionFlow<Field extends string> {
   /** Joins each tile's arrays by slot into arrays by node. */
   static async gather<Field extends string>(
     tiling: Tiling,
-    fields: Field[],
+    fields: readonly Field[],
     rims: AsyncIterable<{ next: Int32Array } & Record<Field, Float64Array>>,
   ): Promise<RegionFlow<Field>> {
     const count = tiling.count * nodesPerTile(tiling);

@@ -1,0 +1,72 @@
+/** One pond's wet cells: capping, measuring and outlining them. */
+import { DisjointSets } from '../../base/disjoint-sets.js';
+import type { Grid } from '../../raster/grid.js';
+import { CellSet, NORTH, WEST } from '../../vector/cell-set.js';
+import type { Outliner } from '../../vector/outline.js';
+import type { Scenario } from '../dams/index.js';
+
+/** A dam's pond in each scenario. `polygons` is a range in the outlines of the dam's tile. */
+export type Measured = { dam: number } & Record<
+  Scenario,
+  { area: number; volume: number; capped: boolean; polygons: [first: number, end: number] }
+>;
+
+/** A cell behind a dam. `place` is `row · width + column` in the grid, and breaks ties in distance. */
+export interface PondCell {
+  place: number;
+  height: number;
+  distance: number;
+  area: number;
+}
+
+/** The nearest wet cell that a capped pond leaves out. */
+export type Cut = Pick<PondCell, 'distance' | 'place'>;
+
+export const nearer = (a: Cut, b: Cut): number => a.distance - b.distance || a.place - b.place;
+
+/**
+ * The cells that a dam of this height wets, nearest first up to `maxArea`, and the first wet cell left out.
+ *
+ * @param cells Nearest first.
+ */
+export function wetCells(cells: PondCell[], damHeight: number, maxArea: number): { wet: PondCell[]; cut?: PondCell } {
+  const wet: PondCell[] = [];
+  let area = 0;
+  for (const cell of cells) {
+    if (!(damHeight > cell.height)) continue;
+    area += cell.area;
+    if (area > maxArea) return { wet, cut: cell };
+    wet.push(cell);
+  }
+  return { wet };
+}
+
+/** Traces one polygon for each 4-connected group of a pond's cells. */
+export class PondOutliner {
+  private readonly set = new CellSet();
+
+  constructor(
+    private readonly grid: Grid,
+    private readonly outliner: Outliner,
+  ) {}
+
+  add(cells: PondCell[]): void {
+    const { set, grid } = this;
+    set.reset(cells.length);
+    for (const place of new Float64Array(cells.map((cell) => cell.place)).sort())
+      set.addRun(Math.floor(place / grid.width), place % grid.width, 1);
+    const groups = new DisjointSets(set.count);
+    for (let cell = 0; cell < set.count; cell++) {
+      for (const side of [WEST, NORTH])
+        if (set.neighbours[4 * cell + side] >= 0) groups.join(cell, set.neighbours[4 * cell + side]);
+    }
+    const labels = new Int32Array(set.count);
+    const starts = new Map<number, number[]>();
+    for (let cell = 0; cell < set.count; cell++) {
+      labels[cell] = groups.find(cell);
+      if (labels[cell] === cell) starts.set(cell, []);
+      if (set.neighbours[4 * cell + NORTH] < 0) starts.get(labels[cell])?.push(cell);
+    }
+    for (const [label, list] of starts) this.outliner.add(set, labels, label, label + 1, list);
+  }
+}

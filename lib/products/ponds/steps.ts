@@ -1,0 +1,211 @@
+/** Trace each tile, exchange offers, flood each tile, measure each pond in its dam's tile, then paint. */
+import { mapLimited } from '../../base/prefetch.js';
+import { Bundle, TaskValues } from '../../engine/scratch.js';
+import type { Context, Step } from '../../engine/step.js';
+import type { Tiles } from '../../engine/tiles.js';
+import { cellSize, rowAreas } from '../../raster/grid.js';
+import { Outliner } from '../../vector/outline.js';
+import { type PlacedDams, placedDams, SCENARIOS } from '../dams/index.js';
+import { demFrame, elevation } from '../dem/index.js';
+import { flowDirection, RegionFlow, TileFlow } from '../drainage/index.js';
+import { filledElevation } from '../fill/index.js';
+import { byScenario, heightAboveDam, pondDepth, pondIds, pondSurface, usesFilledTerrain } from './layers.js';
+import { pondsSection } from './options.js';
+import { type Cut, type Measured, nearer, type PondCell, PondOutliner, wetCells } from './pond.js';
+import { measuredPonds, publishPonds } from './tables.js';
+import {
+  exchangeOffers,
+  type Offers,
+  PATH_FIELDS,
+  type Paths,
+  type PondTile,
+  tracePaths,
+  type Walked,
+  walkUpstream,
+} from './walk.js';
+
+const tilePaths = new TaskValues<Paths>('ponds/paths');
+const tileOffers = new Bundle<Offers>('ponds/offers');
+/** For each tile, the other tiles that its dams' walks may reach. */
+const tilesReached = new Bundle<number[]>('ponds/reached');
+/** Dam, place, height and distance of each cell of a tile that some scenario may wet. */
+const candidates = new TaskValues<Float64Array>('ponds/candidates');
+
+export const pondSteps: Step[] = [
+  demFrame.tileStep({ name: 'ponds.trace', title: 'Ponds: trace paths to dams' }, async (context, tiles, tile) => {
+    await tilePaths.put(context, tile, tracePaths(await loadTile(context, tiles, tile)));
+  }),
+  { name: 'ponds.exchange', title: 'Ponds: halo exchange', run: exchange },
+  demFrame.tileStep({ name: 'ponds.flood', title: 'Ponds: flood' }, flood),
+  demFrame.tileStep({ name: 'ponds.measure', title: 'Ponds: cap and measure' }, measure),
+  demFrame.tileStep({ name: 'ponds.paint', title: 'Ponds: paint depths' }, paint),
+  { name: 'ponds.tables', title: 'Ponds: table and polygons', run: publishPonds },
+];
+
+/** The dams, the tile that holds each, and the dams of each tile. */
+function loadDams(
+  context: Context,
+  tiles: Tiles,
+): Promise<PlacedDams & { homes: Int32Array; inTile: Map<number, number[]> }> {
+  return context.cached('dams', async () => {
+    const dams = await placedDams.get(context);
+    const homes = dams.cols.map((col, dam) => tiles.tileAt(col, dams.rows[dam]));
+    return { ...dams, homes, inTile: groupBy(homes, (_, dam) => dam) };
+  });
+}
+
+function groupBy<T>(keys: ArrayLike<number>, item: (key: number, index: number) => T): Map<number, T[]> {
+  const groups = new Map<number, T[]>();
+  for (let i = 0; i < keys.length; i++) {
+    if (!groups.has(keys[i])) groups.set(keys[i], []);
+    groups.get(keys[i])?.push(item(keys[i], i));
+  }
+  return groups;
+}
+
+async function loadTile(context: Context, tiles: Tiles, tile: number): Promise<PondTile> {
+  const [{ cols, rows, inTile }, codes, z] = await Promise.all([
+    loadDams(context, tiles),
+    tiles.read(flowDirection, tile),
+    tiles.read(usesFilledTerrain(context.job) ? filledElevation : elevation, tile),
+  ]);
+  const { col, row, width } = tiles.window(tile);
+  const dams = new Map(inTile.get(tile)?.map((dam) => [(rows[dam] - row) * width + cols[dam] - col, dam]));
+  return { grid: tiles.grid, flow: new TileFlow(tiles, tile, codes), z, dams };
+}
+
+async function walkTile(
+  context: Context,
+  tiles: Tiles,
+  tile: number,
+): Promise<Walked & { z: Float32Array; placeOf(cell: number): number }> {
+  const [pondTile, offers] = await Promise.all([loadTile(context, tiles, tile), tileOffers.get(context, tile)]);
+  const { col, row, width } = tiles.window(tile);
+  const placeOf = (cell: number): number => (row + Math.floor(cell / width)) * tiles.width + col + (cell % width);
+  return { ...walkUpstream(pondTile, offers), z: pondTile.z, placeOf };
+}
+
+async function exchange(context: Context): Promise<void> {
+  const tiles = await demFrame.tiles(context);
+  const { homes } = await loadDams(context, tiles);
+  const offersOf = exchangeOffers(await RegionFlow.gather(tiles, PATH_FIELDS, tilePaths.all(context, tiles.count)));
+  const reached = Array.from({ length: tiles.count }, () => new Set<number>());
+  function* share(): Generator<Offers> {
+    for (let tile = 0; tile < tiles.count; tile++) {
+      const offers = offersOf(tile);
+      for (const dam of offers.dam) if (dam >= 0 && homes[dam] !== tile) reached[homes[dam]].add(tile);
+      yield offers;
+    }
+  }
+  await tileOffers.put(context, share());
+  await tilesReached.put(
+    context,
+    reached.map((set) => [...set]),
+  );
+}
+
+/** A tile passes on no more than `maxArea` of each pond, and one cell beyond to show that there is more. */
+async function flood(context: Context, tiles: Tiles, tile: number): Promise<void> {
+  const { maxArea } = pondsSection.of(context.job);
+  const [{ heights }, walked] = await Promise.all([loadDams(context, tiles), walkTile(context, tiles, tile)]);
+  const window = tiles.window(tile);
+  const areas = rowAreas(tiles.grid, window);
+  const kept: number[] = [];
+  for (const [dam, indices] of groupBy(walked.dams, (_, i) => i)) {
+    const highest = Math.max(...SCENARIOS.map((scenario) => heights[scenario][dam]));
+    const cells = indices
+      .filter((i) => walked.heights[i] < highest)
+      .map((i) => ({
+        place: walked.placeOf(walked.cells[i]),
+        height: walked.heights[i],
+        distance: walked.distances[i],
+        area: areas[Math.floor(walked.cells[i] / window.width)],
+      }))
+      .sort(nearer);
+    const reaches = SCENARIOS.map((scenario) => ({
+      height: heights[scenario][dam],
+      cut: wetCells(cells, heights[scenario][dam], maxArea).cut,
+    }));
+    for (const cell of cells) {
+      if (reaches.some(({ height, cut }) => cell.height < height && (!cut || nearer(cell, cut) <= 0)))
+        kept.push(dam, cell.place, cell.height, cell.distance);
+    }
+  }
+  await candidates.put(context, tile, new Float64Array(kept));
+}
+
+async function measure(context: Context, tiles: Tiles, tile: number): Promise<void> {
+  const { maxArea } = pondsSection.of(context.job);
+  const { heights, inTile } = await loadDams(context, tiles);
+  const ponds = new Map(inTile.get(tile)?.map((dam) => [dam, [] as PondCell[]]));
+  await mapLimited(ponds.size > 0 ? [tile, ...(await tilesReached.get(context, tile))] : [], async (other) => {
+    const values = await candidates.get(context, other);
+    for (let at = 0; at < values.length; at += 4) {
+      const place = values[at + 1];
+      ponds
+        .get(values[at])
+        ?.push({
+          place,
+          height: values[at + 2],
+          distance: values[at + 3],
+          area: cellSize(tiles.grid, Math.floor(place / tiles.width)).areaM2,
+        });
+    }
+  });
+  const outliner = new Outliner();
+  const pondOutliner = new PondOutliner(tiles.grid, outliner);
+  const cuts: Record<string, Cut> = {};
+  const measured = [...ponds].map(([dam, cells]): Measured => {
+    cells.sort(nearer);
+    const sizes = byScenario((scenario) => {
+      const { wet, cut } = wetCells(cells, heights[scenario][dam], maxArea);
+      if (cut) cuts[`${dam} ${scenario}`] = cut;
+      const firstPolygon = outliner.count;
+      pondOutliner.add(wet);
+      return {
+        area: wet.reduce((sum, { area }) => sum + area, 0),
+        volume: wet.reduce((sum, { area, height }) => sum + area * (heights[scenario][dam] - height), 0),
+        capped: cut !== undefined,
+        polygons: [firstPolygon, outliner.count] as [number, number],
+      };
+    });
+    return { dam, ...sizes };
+  });
+  await measuredPonds.put(context, tile, { cuts, ponds: measured, outlines: outliner.finish() });
+}
+
+async function paint(context: Context, tiles: Tiles, tile: number): Promise<void> {
+  const [{ heights, numbers, homes }, walked] = await Promise.all([
+    loadDams(context, tiles),
+    walkTile(context, tiles, tile),
+  ]);
+  const { cells, z } = walked;
+  const owners = [...new Set(walked.dams.map((dam) => homes[dam]))];
+  const cuts: Record<string, Cut> = Object.assign(
+    {},
+    ...(await mapLimited(owners, (owner) => measuredPonds.get(context, owner, 'cuts'))),
+  );
+
+  const ids = new Uint32Array(z.length);
+  const values = new Float32Array(z.length).fill(Number.NaN);
+  for (let i = 0; i < cells.length; i++) {
+    ids[cells[i]] = numbers[walked.dams[i]];
+    values[cells[i]] = walked.heights[i];
+  }
+  await tiles.write(pondIds, tile, ids);
+  await tiles.write(heightAboveDam, tile, values);
+  for (const scenario of SCENARIOS) {
+    const depths = walked.dams.map((dam, i) => {
+      const depth = heights[scenario][dam] - walked.heights[i];
+      if (!(depth > 0)) return Number.NaN;
+      const cut = cuts[`${dam} ${scenario}`];
+      return cut && nearer({ distance: walked.distances[i], place: walked.placeOf(cells[i]) }, cut) >= 0
+        ? Number.NaN
+        : depth;
+    });
+    for (let i = 0; i < cells.length; i++) values[cells[i]] = depths[i];
+    await tiles.write(pondDepth[scenario], tile, values);
+    for (let i = 0; i < cells.length; i++) values[cells[i]] = z[cells[i]] + depths[i];
+    await tiles.write(pondSurface[scenario], tile, values);
+  }
+}
