@@ -15,6 +15,7 @@ await build({
   target: 'node20',
   logLevel: 'warning',
 });
+await import('./build-wasm.js');
 
 if (process.argv.includes('--types')) {
   execSync('npx --no-install tsc --noEmit false --declaration --emitDeclarationOnly --outDir dist/types', {
