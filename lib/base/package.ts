@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import manifest from '../../package.json' with { type: 'json' };
@@ -13,4 +13,8 @@ export function packagePath(relative: string): string {
       throw new Error(`${relative} is missing from this copy of hydrotile; reinstall it, or run "npm run build"`);
     }
   }
+}
+
+export function readPackageFile(relative: string): Uint8Array {
+  return readFileSync(packagePath(relative));
 }

@@ -1,0 +1,50 @@
+import { InputError } from '../../base/errors.js';
+import { defineProduct, type RasterOutput } from '../../engine/product.js';
+import type { Context } from '../../engine/step.js';
+import { demFrame, hasDem } from '../dem/index.js';
+import { catalogueOf, filledCells, geologyIds, materialIds, soilConductivity, soilPorosity } from './layers.js';
+import { soilsSection, ssurgoInput } from './options.js';
+import { rasterSteps } from './raster-steps.js';
+import { summarizeSoils } from './summary.js';
+import { unitsStep } from './units-step.js';
+
+export { soilConductivity, soilPorosity } from './layers.js';
+
+/** For a product that is about to read those layers, which tables alone cannot give. */
+export async function requireSoilMaps(context: Context): Promise<void> {
+  if ((await catalogueOf(context)).mapped.length > 0) return;
+  throw new InputError('"soils" has no polygons, so it gives no rasters; add the map units\' shapes to "soils.ssurgo"');
+}
+
+/** The last is written only when both surveys are mapped. */
+const RASTERS: Omit<RasterOutput, 'frame'>[] = [
+  { name: 'soils/conductivity.tif', title: 'Saturated conductivity', unit: 'm/s', layer: soilConductivity },
+  { name: 'soils/porosity.tif', title: 'Porosity', layer: soilPorosity },
+  { name: 'soils/material.tif', title: 'Material id', layer: materialIds },
+  { name: 'soils/filled.tif', title: 'Gaps that were filled', layer: filledCells },
+  { name: 'soils/geology.tif', title: 'Material id of the geology', layer: geologyIds },
+];
+
+export const soils = defineProduct({
+  section: soilsSection,
+  title: 'Soils',
+  steps: [unitsStep, ...rasterSteps],
+  check(job) {
+    if (hasDem(job)) return [];
+    if (soilsSection.of(job).covariates)
+      return [{ key: 'soils.covariates', message: 'has no use without "dem" or "region"' }];
+    return ssurgoInput(job) === 'service'
+      ? [
+          {
+            key: 'soils.ssurgo',
+            message: 'must name files, unless the job has a "dem" or a "region" to download SSURGO for',
+          },
+        ]
+      : [];
+  },
+  async rasters(context) {
+    const { length } = (await catalogueOf(context)).mapped;
+    return RASTERS.slice(0, length && 3 + length).map((raster) => ({ ...raster, frame: demFrame }));
+  },
+  summarize: summarizeSoils,
+});
