@@ -1,13 +1,15 @@
 import { formatsSection } from '../engine/publish.js';
+import { climate } from './climate/index.js';
 import { dams } from './dams/index.js';
 import { dem, demSettings } from './dem/index.js';
 import { depressions, mounts } from './depressions/index.js';
 import { drainage } from './drainage/index.js';
 import { fill } from './fill/index.js';
 import { ponds } from './ponds/index.js';
+import { soils } from './soils/index.js';
 
 /** Every product, each after those that it may need. */
-export const PRODUCTS = [dem, fill, depressions, mounts, drainage, dams, ponds] as const;
+export const PRODUCTS = [dem, fill, depressions, mounts, drainage, dams, ponds, soils, climate] as const;
 
 /** Top-level job keys that are not products. */
 export const SETTINGS = [...demSettings, formatsSection] as const;

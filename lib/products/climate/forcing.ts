@@ -1,0 +1,95 @@
+/** Daymet's daily weather as the forcing that ATS reads. */
+
+export const DAYMET_VARIABLES = ['tmin', 'tmax', 'prcp', 'srad', 'dayl', 'vp'] as const;
+export type DaymetVariable = (typeof DAYMET_VARIABLES)[number];
+/** Day by day and cell by cell, NaN where missing: °C, °C, mm/day, W/m² while the sun is up, s and Pa. */
+export type Weather = Record<DaymetVariable, Float32Array>;
+
+export const DAY_S = 86_400;
+const FREEZING_K = 273.15;
+const MM_A_DAY = 1000 * DAY_S;
+
+interface Forcing {
+  /** Its name in the HDF5 file. */
+  group: string;
+  /** Its name in the daily table, and how to get that column's unit. */
+  column: string;
+  toColumn(value: number): number;
+  at(weather: Weather, i: number): number;
+}
+
+const meanC = ({ tmin, tmax }: Weather, i: number): number => (tmin[i] + tmax[i]) / 2;
+
+/** A day's precipitation is all snow if its mean temperature is below 0 °C, and otherwise all rain. */
+function precipitation(weather: Weather, i: number, snow: boolean): number {
+  const celsius = meanC(weather, i);
+  return Number.isNaN(celsius) ? Number.NaN : (Number(celsius < 0 === snow) * weather.prcp[i]) / MM_A_DAY;
+}
+
+export const FORCINGS: readonly Forcing[] = [
+  {
+    group: 'air temperature [K]',
+    column: 'air_temperature_c',
+    toColumn: (kelvin) => kelvin - FREEZING_K,
+    at: (weather, i) => meanC(weather, i) + FREEZING_K,
+  },
+  {
+    group: 'incoming shortwave radiation [W m^-2]',
+    column: 'shortwave_w_m2',
+    toColumn: (value) => value,
+    at: ({ srad, dayl }, i) => (srad[i] * dayl[i]) / DAY_S,
+  },
+  {
+    group: 'vapor pressure air [Pa]',
+    column: 'vapor_pressure_pa',
+    toColumn: (value) => value,
+    at: ({ vp }, i) => vp[i],
+  },
+  {
+    group: 'precipitation rain [m s^-1]',
+    column: 'rain_mm',
+    toColumn: (rate) => rate * MM_A_DAY,
+    at: (weather, i) => precipitation(weather, i, false),
+  },
+  {
+    group: 'precipitation snow [m SWE s^-1]',
+    column: 'snow_mm',
+    toColumn: (rate) => rate * MM_A_DAY,
+    at: (weather, i) => precipitation(weather, i, true),
+  },
+];
+
+export interface Converted {
+  /** Forcing by forcing, each laid out as the weather is. NaN where something that it needs is missing. */
+  values: Float32Array;
+  /** For each day, each forcing's mean over the cells that have it, in its column's unit. */
+  means: number[][];
+  /** Whether any value is NaN. */
+  hasGaps: boolean;
+}
+
+export function convertWeather(weather: Weather, days: number): Converted {
+  const { length } = weather.tmin;
+  const cells = length / days;
+  const values = new Float32Array(FORCINGS.length * length);
+  let hasGaps = false;
+  const means = Array.from({ length: days }, (_, day) =>
+    FORCINGS.map(({ at, toColumn }, forcing) => {
+      let [sum, count] = [0, 0];
+      for (let i = day * cells; i < (day + 1) * cells; i++) {
+        const value = at(weather, i);
+        if (Number.isNaN(value)) {
+          // Arithmetic gives NaNs whose bits differ between processors.
+          values[forcing * length + i] = Number.NaN;
+          hasGaps = true;
+        } else {
+          values[forcing * length + i] = value;
+          sum += value;
+          count++;
+        }
+      }
+      return toColumn(sum / count);
+    }),
+  );
+  return { values, means, hasGaps };
+}
