@@ -1,14 +1,27 @@
 import { Command } from 'commander';
 import { InputError, messageOf, ServiceError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
+import { addJobCommands } from './job-commands.js';
+import { addQuickCommands } from './quick.js';
 import { addRunCommand } from './run.js';
 
 const program = new Command('hydrotile')
   .description('Find where water collects, on the surface and below it, and what beaver dams would change.')
   .version(VERSION)
-  .showHelpAfterError('(add --help for usage)');
+  .showHelpAfterError('(add --help for usage)')
+  .addHelpText(
+    'after',
+    `
+To begin:
+  hydrotile example                 see a whole run and its report
+  hydrotile depressions dem.tif     one product, with no job file
+  hydrotile init dem.tif            write job.json, then: hydrotile run job.json
+  hydrotile serve                   do the same in a browser`,
+  );
 
 addRunCommand(program);
+addQuickCommands(program);
+addJobCommands(program);
 
 try {
   await program.parseAsync();
