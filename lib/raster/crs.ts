@@ -178,9 +178,11 @@ export async function transformer(from: Crs, to: Crs): Promise<Transform> {
     }
   };
   const converter = proj4(load(from), load(to));
+  // Some grids count westward or southward.
+  const turned = [from, to].some(({ proj }) => proj.includes('+axis='));
   return (x, y) => {
     try {
-      const point = converter.forward({ x, y });
+      const point = converter.forward({ x, y }, turned);
       if (Number.isFinite(point.x + point.y)) return [point.x, point.y];
     } catch {
       // proj4 throws for some points outside a projection's domain, and returns null or infinities for others.

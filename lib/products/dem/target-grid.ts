@@ -1,9 +1,8 @@
 /** Chooses the grid that every terrain product works on. */
 import { InputError } from '../../base/errors.js';
-import { type Bounds, type Crs, sameCrs } from '../../raster/crs.js';
+import { type Bounds, type Crs, sameCrs, transformBounds } from '../../raster/crs.js';
 import { type Grid, gridBounds } from '../../raster/grid.js';
-import { EDGE_TOLERANCE } from '../../raster/warp.js';
-import { moveBounds } from './region.js';
+import { EDGE_TOLERANCE, transformBetween } from '../../raster/warp.js';
 
 /** More than the box around the largest HUC8 holds at 1 m. */
 const MAX_CELLS = 1e11;
@@ -28,8 +27,12 @@ export async function chooseLattice(first: Grid, crs: Crs | null, resolution: nu
   if (sameCrs(first.crs, crs) && fits(first.cellWidth) && fits(first.cellHeight)) return { ...first, crs };
   if (resolution !== undefined) return regularLattice(crs, resolution);
   // As gdalwarp does, keep the number of cells along the diagonal.
-  const [west, south, east, north] = await moveBounds(gridBounds(first), first.crs, crs);
-  const size = Math.hypot(east - west, north - south) / Math.hypot(first.width, first.height);
+  const transform = await transformBetween(first, { crs });
+  const own = gridBounds(first);
+  const [west, south, east, north] = transformBounds(transform, own);
+  const [[x0, y0], [x1, y1]] = [transform(own[0], own[3]), transform(own[2], own[1])];
+  const size =
+    (Math.hypot(x1 - x0, y1 - y0) || Math.hypot(east - west, north - south)) / Math.hypot(first.width, first.height);
   return { west, north, cellWidth: size, cellHeight: size, crs };
 }
 

@@ -1,5 +1,5 @@
 /** Map projections and their parameters, as WKT, PROJ and GeoTIFF each name them. */
-import { type Parameter, type Parameters, type Projection, simplify } from './definition.js';
+import { type Parameter, type Parameters, type Projection, simplify, tidy } from './definition.js';
 
 /** How one method writes a parameter. */
 type Slot = [parameter: Parameter, wkt: string, geoKey: number, proj?: string];
@@ -139,6 +139,8 @@ export function methodNamed(name: string): Method | undefined {
 /** Picks the variant of a method that its parameters call for, and gives each of its slots a value. */
 export function projectionOf(name: string, given: Parameters, metresPerUnit: number): Projection {
   const values: Parameters = { k_0: 1, gamma: given.alpha, ...given };
+  for (const key of ['alpha', 'gamma'] as const)
+    if ((values[key] ?? 0) > 180) values[key] = tidy((values[key] ?? 0) - 360);
   let found = methodNamed(name);
   if (found?.wkt === 'Lambert_Conformal_Conic_2SP') {
     values.lat_2 ??= values.lat_1;

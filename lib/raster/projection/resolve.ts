@@ -10,6 +10,8 @@ export function registered(code: number): Definition | undefined {
   const definition = readWkt(entry.wkt);
   if (!entry.esri && definition.code && definition.code !== code) return registered(definition.code);
   definition.geographic.toWgs84 = entry.toWgs84;
+  // WKT 1 cannot say that a projection uses the sphere of equal area.
+  if (definition.projection && entry.proj?.includes('+R_A')) definition.projection.method = 'custom';
   return { ...definition, code, proj: entry.proj ?? definition.proj };
 }
 

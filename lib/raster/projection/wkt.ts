@@ -135,7 +135,8 @@ export function readWkt(text: string): Definition {
   }
   // GDAL adds a PROJ string where WKT 1 falls short, as for Web Mercator.
   const proj = childOf(projected, /^EXTENSION$/)?.values[1];
-  const method = proj ? 'custom' : nameOf(childOf(conversion, /^(PROJECTION|METHOD)$/));
+  const named = nameOf(childOf(conversion, /^(PROJECTION|METHOD)$/));
+  const method = proj ? 'custom' : geographic.ellipsoid.flattening ? named : named.replace(' (Spherical)', '');
   return {
     name: nameOf(projected),
     code: codeIn(projected),
