@@ -72,11 +72,16 @@ export type Converter = (
 
 /** Infinities count as nodata. */
 export function converterFor({ nodata, scale = 1, offset = 0 }: Encoding, float: boolean): Converter {
-  const [low, high] = nodataRange(nodata, float);
+  // Locals taken from a typed array stay in registers; captured variables are loaded for every cell.
+  const terms = Float64Array.of(...nodataRange(nodata, float), scale, offset);
   return (stored, first, step, cells, start, count) => {
+    const low = terms[0];
+    const high = terms[1];
+    const times = terms[2];
+    const plus = terms[3];
     for (let from = first, to = start, end = start + count; to < end; from += step, to++) {
       const number = stored[from];
-      const value = Math.fround(number * scale + offset);
+      const value = Math.fround(number * times + plus);
       // Subtracting a value from itself gives NaN for an infinity, and 0 otherwise.
       cells[to] = number >= low && number <= high ? Number.NaN : value + (value - value);
     }

@@ -1,6 +1,7 @@
 /** Decompression of a TIFF's blocks. A codec's library is loaded when a file needs it. */
 import { pipeline } from 'node:stream';
 import { createInflate, inflateSync } from 'node:zlib';
+import type { ZSTDDecoder } from 'zstddec';
 import { bytesOf } from '../../base/pack.js';
 import { readChunks, type Source } from '../../base/source.js';
 import { decodeLzw, decodePackBits, type Resumable } from './lzw.js';
@@ -46,13 +47,13 @@ function resumable(decode: Resumable): Codec {
   };
 }
 
-async function* inflateZstd(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): AsyncGenerator<Uint8Array> {
+async function* streamZstd(block: Source): AsyncGenerator<Uint8Array> {
   const { Decompress } = await import('fzstd');
   const pieces: Uint8Array[] = [];
   const decoder = new Decompress((piece) => pieces.push(piece));
   // Input is fed a little at a time, since four bytes of it can stand for 128 KB.
   const step = 1024;
-  for await (const chunk of chunks) {
+  for await (const chunk of readChunks(block, CHUNK_BYTES)) {
     for (let at = 0; at < chunk.length; at += step) {
       decoder.push(chunk.subarray(at, at + step));
       if (pieces.length > 0) yield* pieces.splice(0);
@@ -60,18 +61,19 @@ async function* inflateZstd(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): A
   }
 }
 
+let zstdDecoder: Promise<ZSTDDecoder> | undefined;
+
+/** The WebAssembly decoder is several times the faster, but cannot stream from a source that is read in turns. */
 const zstd: Codec = {
   async whole(input, size) {
-    const pieces: Uint8Array[] = [];
-    let written = 0;
-    for await (const piece of inflateZstd([input])) {
-      pieces.push(piece);
-      written += piece.length;
-      if (written >= size) break;
-    }
-    return { bytes: Buffer.concat(pieces) };
+    zstdDecoder ??= import('zstddec').then(async (library) => {
+      const decoder = new library.ZSTDDecoder();
+      await decoder.init();
+      return decoder;
+    });
+    return { bytes: (await zstdDecoder).decode(input, size) };
   },
-  stream: (block) => inflateZstd(readChunks(block, CHUNK_BYTES)),
+  stream: streamZstd,
 };
 
 /** The library trusts the size in a blob's header, so it is checked first. */
