@@ -5,11 +5,27 @@ import { dem, demSettings } from './dem/index.js';
 import { depressions, mounts } from './depressions/index.js';
 import { drainage } from './drainage/index.js';
 import { fill } from './fill/index.js';
+import { layers } from './layers/index.js';
 import { ponds } from './ponds/index.js';
 import { soils } from './soils/index.js';
+import { surface } from './surface/index.js';
+import { wells } from './wells/index.js';
 
 /** Every product, each after those that it may need. */
-export const PRODUCTS = [dem, fill, depressions, mounts, drainage, dams, ponds, soils, climate] as const;
+export const PRODUCTS = [
+  dem,
+  fill,
+  depressions,
+  mounts,
+  drainage,
+  dams,
+  ponds,
+  surface,
+  layers,
+  wells,
+  soils,
+  climate,
+] as const;
 
 /** Top-level job keys that are not products. */
 export const SETTINGS = [...demSettings, formatsSection] as const;

@@ -58,3 +58,15 @@ export async function painterOf({ method, model, limits }: Surface): Promise<Pai
     return cells;
   };
 }
+
+/** For maps that are one output among many: where the method cannot be fitted, warns and uses `nearest`. */
+export function fitOrNearest(
+  method: Method,
+  samples: Samples,
+  limits: [number, number],
+  warn: (reason: string) => void,
+): Promise<Surface> {
+  const obstacle = obstacleTo(method, samples);
+  if (obstacle) warn(`${obstacle}, so "nearest" was used`);
+  return fitSurface(obstacle ? 'nearest' : method, samples, limits);
+}

@@ -1,3 +1,4 @@
+import type { Bounds } from '../../raster/crs.js';
 import type { Grid } from '../../raster/grid.js';
 import type { Window } from '../../raster/window.js';
 
@@ -15,8 +16,6 @@ export type Lattice = Omit<Grid, 'crs'>;
  * A cell's value never depends on the window that it is asked for in.
  */
 export type Painter = (lattice: Lattice, window: Window) => Float32Array;
-
-export type Bounds = [west: number, south: number, east: number, north: number];
 
 export const centreX = (lattice: Lattice, col: number): number => lattice.west + (col + 0.5) * lattice.cellWidth;
 export const centreY = (lattice: Lattice, row: number): number => lattice.north - (row + 0.5) * lattice.cellHeight;

@@ -1,0 +1,26 @@
+import type { Context } from '../../engine/step.js';
+import type { Table } from '../../table/index.js';
+
+const LINES_SHOWN = 10;
+
+/** Counts a table's rows that share one fault, so that one warning can give their number and their lines. */
+export class RowTally {
+  count = 0;
+  private readonly lines: number[] = [];
+
+  constructor(private readonly table: Table) {}
+
+  add({ line }: { line: number }): void {
+    if (this.count++ < LINES_SHOWN) this.lines.push(line);
+  }
+
+  /** @param outcome Completes "3 rows were …". */
+  report(context: Pick<Context, 'warn'>, outcome: string): void {
+    if (this.count === 0) return;
+    const { name, sheet } = this.table;
+    const [rows, place] =
+      this.count === 1 ? ['1 row was', sheet.counts] : [`${this.count} rows were`, `${sheet.counts}s`];
+    const more = this.count > LINES_SHOWN ? ` and ${this.count - LINES_SHOWN} more` : '';
+    context.warn(`${name}: ${rows} ${outcome} (${place} ${this.lines.toSorted((a, b) => a - b).join(', ')}${more}).`);
+  }
+}
