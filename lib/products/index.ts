@@ -5,6 +5,7 @@ import { dem, demSettings } from './dem/index.js';
 import { depressions, mounts } from './depressions/index.js';
 import { drainage } from './drainage/index.js';
 import { fill } from './fill/index.js';
+import { groundwater } from './groundwater/index.js';
 import { layers } from './layers/index.js';
 import { ponds } from './ponds/index.js';
 import { soils } from './soils/index.js';
@@ -24,6 +25,7 @@ export const PRODUCTS = [
   layers,
   wells,
   soils,
+  groundwater,
   climate,
 ] as const;
 

@@ -2,10 +2,12 @@
 import { InputError } from '../../base/errors.js';
 import { TaskValues } from '../../engine/scratch.js';
 import type { Context } from '../../engine/step.js';
-import type { Tiles } from '../../engine/tiles.js';
+import type { Layer, Tiles } from '../../engine/tiles.js';
 import { cellCentre } from '../../raster/grid.js';
 import { demFrame, elevation } from '../dem/index.js';
 import { heightAboveStream, streamCells } from '../drainage/index.js';
+import { aquiferThickness } from '../layers/index.js';
+import { requireSoilMaps, soilConductivity, soilPorosity } from '../soils/index.js';
 import { readDomain, sampleRaster } from './domain.js';
 import {
   conductivityLayer,
@@ -20,6 +22,8 @@ import { ASSUMED_FRACTION, type GroundwaterOptions, groundwaterSection } from '.
 type Key = 'conductivity' | 'verticalConductivity' | 'thickness' | 'fraction';
 
 interface Property {
+  /** What `"soils"` or `"layers"` stands for. */
+  named: Layer<'float32'>;
   scale?: 'conductivityScale' | 'fractionScale';
   /** Of positive values. The widest keep conductances well inside the range of float32. */
   limits: [least: number, most: number];
@@ -29,6 +33,7 @@ interface Property {
 }
 
 const CONDUCTIVITY = {
+  named: soilConductivity,
   scale: 'conductivityScale',
   limits: [1e-24, 1e12],
   expected: '1e-24 to 1e12 m/s, or 0 where no water passes',
@@ -37,11 +42,13 @@ const CONDUCTIVITY = {
 const PROPERTIES: Record<Key, Property> = {
   conductivity: { ...CONDUCTIVITY, gap: 'are left out of the model' },
   thickness: {
+    named: aquiferThickness,
     limits: [1e-9, 1e5],
     expected: 'at most 100,000 m, or 0 where there is no aquifer',
     gap: 'are left out of the model',
   },
   fraction: {
+    named: soilPorosity,
     scale: 'fractionScale',
     limits: [0, 1],
     expected: '0 to 1; for percentages set "fractionScale" to 0.01',
@@ -109,7 +116,7 @@ function sourceOf(options: GroundwaterOptions, key: Key): string {
 
 async function readProperty(context: Context, tiles: Tiles, tile: number, key: Key): Promise<Float32Array> {
   const options = groundwaterSection.of(context.job);
-  const { scale } = PROPERTIES[key];
+  const { named, scale } = PROPERTIES[key];
   const source = options[key];
   const factor = scale ? options[scale] : 1;
   const window = tiles.window(tile);
@@ -118,7 +125,11 @@ async function readProperty(context: Context, tiles: Tiles, tile: number, key: K
       source === undefined ? ASSUMED_FRACTION : source * factor,
     );
   }
-  const cells = await sampleRaster(context, source, tiles.grid, window);
+  if (source === 'soils') await requireSoilMaps(context);
+  const cells =
+    source === 'soils' || source === 'layers'
+      ? await tiles.read(named, tile)
+      : await sampleRaster(context, source, tiles.grid, window);
   if (factor !== 1) for (let i = 0; i < cells.length; i++) cells[i] *= factor;
   return cells;
 }

@@ -3,7 +3,9 @@ import type { Job } from '../../engine/step.js';
 import type { Layer } from '../../engine/tiles.js';
 import { dem, demFrame } from '../dem/index.js';
 import { drainage } from '../drainage/index.js';
+import { layers } from '../layers/index.js';
 import { ponds } from '../ponds/index.js';
+import { soils } from '../soils/index.js';
 import { aquiferStep } from './aquifer.js';
 import { cutStep } from './cut-step.js';
 import { headStep } from './head-step.js';
@@ -14,7 +16,14 @@ import { mergeStep, solveStep } from './solve-steps.js';
 import { storageStep, summarize } from './storage.js';
 
 function needs(job: Job): Product[] {
-  return [dem, drainage, ...(scenariosOf({ job }).length > 0 ? [ponds] : [])];
+  const { conductivity, verticalConductivity, fraction, thickness } = groundwaterSection.of(job);
+  return [
+    dem,
+    drainage,
+    ...(scenariosOf({ job }).length > 0 ? [ponds] : []),
+    ...([conductivity, verticalConductivity, fraction].includes('soils') ? [soils] : []),
+    ...(thickness === 'layers' ? [layers] : []),
+  ];
 }
 
 function output(name: string, title: string, layer: Layer): RasterOutput {

@@ -8,10 +8,10 @@ export const groundwaterSection = new Section(
   z
     .strictObject({
       conductivity: z
-        .union([z.number().positive(), raster()])
+        .union([z.number().positive(), z.literal('soils'), raster()])
         .describe('Horizontal hydraulic conductivity (m/s): a number, a raster, or `"soils"`'),
       verticalConductivity: z
-        .union([z.number().positive(), raster()])
+        .union([z.number().positive(), z.literal('soils'), raster()])
         .optional()
         .describe('Vertical conductivity (m/s), used only in the MODFLOW export. By default it equals `conductivity`'),
       conductivityScale: z
@@ -20,11 +20,11 @@ export const groundwaterSection = new Section(
         .default(1)
         .describe('Multiplies both conductivities to give m/s, such as 1e-6 for µm/s'),
       thickness: z
-        .union([z.number().positive(), raster()])
+        .union([z.number().positive(), z.literal('layers'), raster()])
         .default(10)
         .describe('Depth from the ground to the bottom of the aquifer (m): a number, a raster, or `"layers"`'),
       fraction: z
-        .union([z.number().nonnegative(), raster()])
+        .union([z.number().nonnegative(), z.literal('soils'), raster()])
         .optional()
         .describe(
           'The share of the ground that fills as the head rises (0 to 1): a number, a raster, or `"soils"` for their porosity. Without it 0.2 is assumed, with a warning',
