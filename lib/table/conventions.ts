@@ -6,6 +6,7 @@ import type { RawRow } from './sheet.js';
 /** What each column's cells prove about a convention. */
 export class Evidence<Choice extends string> {
   private readonly columns = new Map<number, Set<Choice | 'either'>>();
+  private readonly anywhere = new Set<Choice | 'either'>();
 
   constructor(private readonly judge: (text: string) => Choice | 'either' | undefined) {}
 
@@ -15,14 +16,16 @@ export class Evidence<Choice extends string> {
     for (const { cells } of rows) {
       const cell = cells[column];
       const verdict = typeof cell === 'string' && this.judge(cell.trim());
-      if (verdict) seen.add(verdict);
+      if (!verdict) continue;
+      seen.add(verdict);
+      this.anywhere.add(verdict);
     }
   }
 
   /** The choices that one column proves, or that any column does. */
   proven(column?: number): Choice[] {
-    const sets = column === undefined ? [...this.columns.values()] : [this.columns.get(column) ?? []];
-    return [...new Set(sets.flatMap((seen) => [...seen]))].filter((verdict) => verdict !== 'either') as Choice[];
+    const seen = column === undefined ? this.anywhere : (this.columns.get(column) ?? []);
+    return [...seen].filter((verdict) => verdict !== 'either') as Choice[];
   }
 
   /** Columns with cells that read both ways, and none that says which. */

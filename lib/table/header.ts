@@ -22,25 +22,25 @@ export function splitUnit(name: string): { base: string; unit?: string } {
 
 /** Looks up columns by name: as spelt, then loosely, then without a unit, then as cut short by a shapefile. */
 export function columnFinder(names: readonly string[]): (aliases: Aliases) => number[] {
-  const plain = names.map(plainName);
-  const bases = names.map((name) => plainName(splitUnit(name).base));
-  const where = (list: readonly string[], wanted: string): number[] =>
-    wanted === '' ? [] : list.flatMap((name, index) => (name === wanted ? [index] : []));
+  const indexBy = (keyOf: (name: string) => string): Map<string, number[]> => {
+    const places = new Map<string, number[]>();
+    for (const [index, key] of names.map(keyOf).entries()) {
+      if (key !== '' && !places.get(key)?.push(index)) places.set(key, [index]);
+    }
+    return places;
+  };
+  const [spelt, plain, bases] = [String, plainName, (name: string) => plainName(splitUnit(name).base)].map(indexBy);
   const isCut = names.every((name) => name.length <= 10);
   const tries = [
-    (alias: string) => {
-      const exact = where(names, alias);
-      return exact.length > 0 ? exact : where(plain, plainName(alias));
-    },
-    (alias: string) => where(bases, plainName(alias)),
-    (alias: string) =>
-      isCut ? where(plain, plainName(alias.slice(0, 10))).filter((index) => names[index].length === 10) : [],
+    (alias: string) => spelt.get(alias) ?? plain.get(plainName(alias)),
+    (alias: string) => bases.get(plainName(alias)),
+    (alias: string) => plain.get(plainName(alias.slice(0, 10)))?.filter((index) => isCut && names[index].length === 10),
   ];
   return (aliases) => {
     for (const attempt of tries) {
       for (const alias of [aliases].flat()) {
         const found = attempt(alias);
-        if (found.length > 0) return found;
+        if (found?.length) return found;
       }
     }
     return [];

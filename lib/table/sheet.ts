@@ -28,12 +28,16 @@ export interface Sheet {
   batches(): AsyncIterable<RawRow[]>;
 }
 
-/** At least `count` rows from the start, and whether those are all there are. */
+const SAMPLE_CHARS = 1 << 20;
+
+/** The first `count` rows or so (fewer if they are long), and whether those are all there are. */
 export async function sampleRows(sheet: Sheet, count: number): Promise<{ rows: RawRow[]; whole: boolean }> {
   let rows: RawRow[] = [];
+  let chars = 0;
   for await (const batch of sheet.batches()) {
-    if (rows.length >= count) return { rows, whole: false };
+    if (rows.length >= count || chars > SAMPLE_CHARS) return { rows, whole: false };
     rows = rows.concat(batch);
+    for (const { cells } of batch) for (const cell of cells) chars += String(cell).length + 1;
   }
   return { rows, whole: true };
 }

@@ -11,18 +11,22 @@ import { closeRing } from './rings.js';
 /** The file is parsed whole, which takes about eight times its size in memory. */
 const MAX_BYTES = 256 << 20;
 const MAX_JSON_DEPTH = 100;
+const MAX_JSON_ITEMS = 40e6;
 const MAX_FIELDS = 4096;
 
 type Json = Record<string, unknown>;
 const isObject = (value: unknown): value is Json =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** Cuts text into its top-level JSON values, and refuses deep nesting before a parser meets it. */
+/** Cuts text into its top-level JSON values, and refuses deep nesting and sheer bulk before a parser meets it. */
 function splitValues(name: string, text: string): string[] {
   const values: string[] = [];
-  let [depth, start] = [0, 0];
+  let [depth, start, items] = [0, 0, 0];
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
+    if ((code === 44 || (code | 32) === 123) && ++items > MAX_JSON_ITEMS) {
+      throw new InputError(`${name}: the JSON has over ${MAX_JSON_ITEMS / 1e6} million items; save it as a GeoPackage`);
+    }
     if (code === 34) {
       for (at++; at < text.length && text.charCodeAt(at) !== 34; at++) if (text.charCodeAt(at) === 92) at++;
     } else if ((code | 32) === 123 && ++depth > MAX_JSON_DEPTH) {
