@@ -90,7 +90,7 @@ export class Column {
     if (isMissing(text)) return Number.NaN;
     const { options } = this.setting;
     const key = jobKey(options, 'decimalMark');
-    let mark = options.decimalMark ?? decimalEvidence(text) ?? '.';
+    let mark = decimalEvidence(text) ?? '.';
     if (mark === 'either') {
       mark =
         this.markFor(text.includes(',') ? ',' : '.') ??
@@ -98,7 +98,7 @@ export class Column {
           `${quote(text)} may be ${parseNumber(text, '.')} or ${parseNumber(text, ',')}; set ${key} to "." or ","`,
           this,
         );
-      if (mark === ',' && text.includes('.')) {
+      if (mark === ',' && text.includes('.') && !options.decimalMark) {
         this.warnOnce(
           'thousands',
           `${quote(text)} was read as ${parseNumber(text, mark)}, since the table has decimal commas`,
@@ -106,9 +106,7 @@ export class Column {
       }
     }
     const value = parseNumber(text, mark);
-    if (!Number.isNaN(value)) return value;
-    const hint = decimalEvidence(text) ? `, while ${key} is "${mark}"` : '';
-    return place.fail(`expected a number, found ${quote(text)}${hint}`, this);
+    return Number.isNaN(value) ? place.fail(`expected a number, found ${quote(text)}`, this) : value;
   }
 
   /** An angle has no thousands, so either mark is a decimal one. */
@@ -122,10 +120,10 @@ export class Column {
   /** The decimal mark by which to read a cell such as 1.234 or 1,234 that holds `sign`; undefined if it is open. */
   private markFor(sign: DecimalMark): DecimalMark | undefined {
     const { options, marks, sheet } = this.setting;
-    if (options.decimalMark) return options.decimalMark;
     const own = marks.proven(this.index);
     if (own.length === 1) return own[0];
-    if (own.length === 2) return undefined;
+    // The key covers every table of its section, so it yields to what a column proves.
+    if (options.decimalMark || own.length === 2) return options.decimalMark;
     const others = marks.proven();
     const semicolons = sheet.delimiter === ';';
     if (sign === '.' && !semicolons) return others.join() === ',' ? undefined : '.';

@@ -1,5 +1,5 @@
 /** Works out a table's decimal mark and date order from the cells that can be read only one way. */
-import { orderEvidence } from './dates.js';
+import { orderEvidence, parseDate } from './dates.js';
 import { decimalEvidence } from './numbers.js';
 import type { RawRow } from './sheet.js';
 
@@ -36,3 +36,13 @@ export class Evidence<Choice extends string> {
 
 export const decimalMarks = (): Evidence<'.' | ','> => new Evidence<'.' | ','>(decimalEvidence);
 export const dateOrders = (): Evidence<'dmy' | 'mdy'> => new Evidence<'dmy' | 'mdy'>(orderEvidence);
+
+/** Where nothing else tells, the order in which every date is the first of a month. */
+export function monthlyOrder(rows: readonly RawRow[], orders: Evidence<'dmy' | 'mdy'>): 'dmy' | 'mdy' | undefined {
+  const dates = orders.open().flatMap((column) => rows.map(({ cells }) => String(cells[column] ?? '').trim()));
+  const open = dates.filter((text) => orderEvidence(text) === 'either');
+  if (open.length < 2) return undefined;
+  return (['dmy', 'mdy'] as const).find((order) =>
+    open.every((text) => new Date(parseDate(text, order)).getUTCDate() === 1),
+  );
+}

@@ -58,6 +58,8 @@ export interface TableOptions {
   section?: string;
   /** Columns that the caller will look for. They pick the header from under any titles, and the sheet of a workbook. */
   expect?: readonly Aliases[];
+  /** Says that rows are months, which settles the order of dates such as 2/1/2024 if they all start a month. */
+  monthly?: boolean;
   /** In a vector file, layers of this kind are preferred. */
   geometry?: 'Point' | 'LineString' | 'Polygon';
   sheet?: string | readonly string[];

@@ -2,7 +2,7 @@ import { InputError, listSome } from '../base/errors.js';
 import type { Geometry } from '../vector/geometry.js';
 import { isComment, mayBeFooter, readUnits } from './asides.js';
 import { Column, type ColumnSetting, quote } from './column.js';
-import { dateOrders, decimalMarks } from './conventions.js';
+import { dateOrders, decimalMarks, monthlyOrder } from './conventions.js';
 import { columnFinder, findHeader, headerNames, splitUnit } from './header.js';
 import type { Aliases, TableOptions } from './options.js';
 import { type Cell, isBlank, type RawRow, type Sheet, sampleRows } from './sheet.js';
@@ -95,7 +95,7 @@ export class Table {
     const body = rows.slice(at + 1);
     const units = sheet.header || body.length < 2 ? undefined : readUnits(body[0].cells);
     if (units) warn(`${sheet.name}, ${sheet.counts} ${body[0].line}: taken as a row of units, not as data.`);
-    const needed = [options.decimalMark ? [] : [marks], options.dateOrder ? [] : [orders]].flat();
+    const needed = options.dateOrder ? [marks] : [marks, orders];
     for (const evidence of needed)
       for (let column = 0; column < header.cells.length; column++) evidence.add(body, column);
     // Where the first rows leave a convention open, read on until a cell settles it.
@@ -107,9 +107,10 @@ export class Table {
         if (unsettled().length === 0) break;
       }
     }
+    const dateOrder = options.dateOrder ?? (options.monthly ? monthlyOrder(body, orders) : undefined);
     return new Table(sheet, units ? { ...header, line: body[0].line } : header, units ?? [], {
       sheet,
-      options,
+      options: { ...options, dateOrder },
       marks,
       orders,
       warn,

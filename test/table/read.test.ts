@@ -180,6 +180,7 @@ describe('numbers', () => {
     await expect(readCells('number', ['1.234'], {}, ';')).rejects.toThrow('"wells.decimalMark"');
     expect(await readCells('number', ['1,234'], { decimalMark: '.' })).toEqual([1234]);
     expect(await readCells('number', ['1,234'], { decimalMark: ',' })).toEqual([1.234]);
+    expect(await readCells('number', ['1.234', '0.5'], { decimalMark: ',' })).toEqual([1.234, 0.5]);
   });
 });
 
@@ -218,6 +219,13 @@ describe('dates', () => {
       await expect(dates([cell])).rejects.toThrow('line 2, column "v": expected a date');
     },
   );
+
+  it('takes months to start on the first', async () => {
+    const months = ['2024-01-01', '2024-02-01', '2024-03-01'];
+    expect(await dates(['1/1/2024', '2/1/2024', '3/1/2024'], { monthly: true })).toEqual(months);
+    expect(await dates(['1/1/2024', '1/2/2024', '1/3/2024'], { monthly: true })).toEqual(months);
+    await expect(dates(['5/1/2024', '5/2/2024'], { monthly: true })).rejects.toThrow('"wells.dateOrder"');
+  });
 
   it('takes the order from a row far down the file', async () => {
     expect((await dates([...Array(30_000).fill('01/02/2024'), '13/02/2024']))[0]).toBe('2024-02-01');
