@@ -1,0 +1,111 @@
+"""Runs and measures whole processes. A row of the benchmark is a module in rows/ with a function run(bench)."""
+import json
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import rasterio
+
+HERE = Path(__file__).resolve().parent
+CLI = ["node", HERE.parent / "bin/hydrotile.js"]
+
+# A child inherits its parent's peak memory across exec, so a small fresh process does the starting and reports.
+METER = """
+import os, subprocess, sys
+child = subprocess.Popen(sys.argv[2:])
+_, status, usage = os.wait4(child.pid, 0)
+open(sys.argv[1], "w").write(f"{usage.ru_utime + usage.ru_stime} {usage.ru_maxrss * (1 if sys.platform == 'darwin' else 1024)}")
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+@dataclass
+class Side:
+    """One program, and the folder that it fills."""
+
+    name: str
+    command: list
+    out: Path
+
+    def read(self, name):
+        with rasterio.open(self.out / name) as file:
+            return file.read(1)
+
+
+@dataclass
+class Figures:
+    seconds: float
+    cpu_seconds: float
+    peak_mb: float
+
+    def __str__(self):
+        return f"{self.seconds:7.2f} s {self.cpu_seconds:7.2f} CPU s {self.peak_mb:6.0f} MB"
+
+
+class Bench:
+    def __init__(self, work, runs, scale):
+        self.work, self.runs, self.scale = work, runs, scale
+        work.mkdir(parents=True, exist_ok=True)
+
+    def size(self, cells):
+        return round(cells * self.scale)
+
+    def input(self, name, make):
+        """The path of an input, which make(path) writes the first time."""
+        path = self.work / name
+        if not path.exists():
+            partial = path.with_name(f"partial-{name}")
+            make(partial)
+            partial.rename(path)
+        return path
+
+    def hydrotile(self, job, *flags, name="hydrotile"):
+        path = self.work / f"job-{name}.json"
+        path.write_text(json.dumps({"report": False} | job, default=str))
+        out = self.work / f"out-{name}"
+        return Side(name, [*CLI, "run", path, "--out", out, *flags], out)
+
+    def peer(self, name, script, *args):
+        """A script in peers/, which is given `args` and then its output folder."""
+        out = self.work / f"out-{name}"
+        return Side(name, [sys.executable, HERE / "peers" / script, *args, out], out)
+
+    def once(self, side):
+        shutil.rmtree(side.out, ignore_errors=True)
+        side.out.mkdir()
+        with tempfile.NamedTemporaryFile("r") as usage:
+            start = time.perf_counter()
+            done = subprocess.run([sys.executable, "-ISc", METER, usage.name, *map(str, side.command)], capture_output=True, text=True)
+            seconds = time.perf_counter() - start
+            if done.returncode:
+                raise SystemExit(f"{side.name} failed:\n{done.stderr[-2000:]}")
+            cpu_seconds, peak_bytes = map(float, usage.read().split())
+        return Figures(seconds, cpu_seconds, peak_bytes / 1e6)
+
+    def measure(self, title, sides, check=None, runs=None):
+        """
+        Prints and returns each side's median figures. A first, untimed round warms the caches, JIT ones included;
+        check() then compares the answers, and says how well they agree or raises.
+        """
+        print(f"\n{title}", flush=True)
+        if check:
+            for side in sides:
+                self.once(side)
+            print(f"  agreement: {check()}", flush=True)
+        rounds = [[self.once(side) for side in sides] for _ in range(runs or self.runs)]
+        medians = [Figures(*(statistics.median(values) for values in zip(*(vars(each).values() for each in column)))) for column in zip(*rounds)]
+        for side, figures in zip(sides, medians):
+            print(f"  {side.name:14} {figures}", flush=True)
+            shutil.rmtree(side.out)
+        return medians
+
+    def race(self, title, ours, peers, check, target, runs=None):
+        """Measures hydrotile against peers, and prints how many times as fast it is as the fastest of them."""
+        own, *others = self.measure(title, [ours, *peers], check, runs)
+        best, name = min((figures.seconds, peer.name) for figures, peer in zip(others, peers))
+        print(f"  ratio: {best / own.seconds:.2f}× as fast as {name} (target {target}×)", flush=True)
