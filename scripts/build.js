@@ -2,6 +2,7 @@
 import { execSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildWeb } from './build-web.js';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
@@ -15,7 +16,7 @@ await build({
   target: 'node20',
   logLevel: 'warning',
 });
-await import('./build-wasm.js');
+await Promise.all([buildWeb(), import('./build-wasm.js')]);
 
 if (process.argv.includes('--types')) {
   execSync('npx --no-install tsc --noEmit false --declaration --emitDeclarationOnly --outDir dist/types', {

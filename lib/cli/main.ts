@@ -4,6 +4,7 @@ import { VERSION } from '../base/package.js';
 import { addJobCommands } from './job-commands.js';
 import { addQuickCommands } from './quick.js';
 import { addRunCommand } from './run.js';
+import { addServeCommand } from './serve.js';
 
 const program = new Command('hydrotile')
   .description('Find where water collects, on the surface and below it, and what beaver dams would change.')
@@ -22,6 +23,7 @@ To begin:
 addRunCommand(program);
 addQuickCommands(program);
 addJobCommands(program);
+addServeCommand(program);
 
 try {
   await program.parseAsync();

@@ -34,7 +34,7 @@ export function cellAt(grid: Grid, x: number, y: number): [col: number, row: num
   return [Math.floor((x - grid.west) / grid.cellWidth), Math.floor((grid.north - y) / grid.cellHeight)];
 }
 
-export function gridBounds(grid: Grid): [west: number, south: number, east: number, north: number] {
+export function gridBounds(grid: Omit<Grid, 'crs'>): [west: number, south: number, east: number, north: number] {
   return [grid.west, grid.north - grid.height * grid.cellHeight, grid.west + grid.width * grid.cellWidth, grid.north];
 }
 

@@ -1,6 +1,7 @@
 /** A still map: the hillshade, a raster, points, a scale bar and a legend. */
 import type { VNode } from 'preact';
 import type { Bounds } from '../raster/crs.js';
+import { gridBounds } from '../raster/grid.js';
 import { type MapGrid, type ScaledMap, sharesCrs } from './data.js';
 import { groupsOf, Legend, pointColour } from './view/legend.js';
 import { fixed, Markers } from './view/marker.js';
@@ -33,7 +34,7 @@ export function MapFigure(props: { map: ScaledMap; picture?: Picture; shade?: Pi
   const { map, picture, shade, width } = props;
   const points = (map.points ?? []).filter(({ x, y }) => Number.isFinite(x + y));
   const grid = (picture ?? shade)?.grid;
-  const [west, south, east, north] = grid ? boundsOf(grid) : around(points);
+  const [west, south, east, north] = grid ? gridBounds(grid) : around(points);
   const [perX, perY] = grid?.metresPerUnit ?? [1, 1];
   const [widthM, heightM] = [(east - west) * perX, (north - south) * perY];
   const height = Math.round(Math.max(140, Math.min((width * heightM) / widthM, width > 600 ? 720 : 520)));
@@ -93,10 +94,6 @@ function ScaleBar({ pixelsPerM, bottom }: { pixelsPerM: number; bottom: number }
       </text>
     </g>
   );
-}
-
-export function boundsOf({ west, north, cellWidth, cellHeight, width, height }: MapGrid): Bounds {
-  return [west, north - height * cellHeight, west + width * cellWidth, north];
 }
 
 function around(points: { x: number; y: number }[]): Bounds {

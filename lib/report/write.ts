@@ -6,9 +6,9 @@ import { readWarnings } from '../engine/session.js';
 import type { Context } from '../engine/step.js';
 import type { MapView } from '../engine/summary.js';
 import { isFloat } from '../raster/cells.js';
-import { cellSize } from '../raster/grid.js';
+import { cellSize, gridBounds } from '../raster/grid.js';
 import { DATA_NAME, HILLSHADE_NAME, type RasterInfo, REPORT_NAME, type ReportData, type ScaledMap } from './data.js';
-import { boundsOf, type Picture } from './map-figure.js';
+import type { Picture } from './map-figure.js';
 import { levelWithin, type Overview, openOverviews } from './overviews.js';
 import { type Pictures, renderPage } from './page.js';
 import { pngUrl } from './png.js';
@@ -108,6 +108,6 @@ async function readOverview({ results }: Context, { name, grid }: RasterInfo): P
 function toPicture({ grid, unit }: RasterInfo, overview: Overview, indices: Uint8Array, palette: Uint8Array): Picture {
   const { level, width, height } = overview;
   // An overview's last row and column may reach past the grid.
-  const bounds = boundsOf({ ...grid, width: width * 2 ** level, height: height * 2 ** level });
+  const bounds = gridBounds({ ...grid, width: width * 2 ** level, height: height * 2 ** level });
   return { url: pngUrl(indices, width, height, palette), grid, bounds, width, unit };
 }

@@ -1,0 +1,72 @@
+/** The server's routes. */
+import type { Failure, Results, Run, RunPage, Submission, Uploads } from '../lib/api/service.js';
+import type { Estimate } from '../lib/cost/usage.js';
+import type { Problem } from '../lib/engine/product.js';
+import type { Setup } from '../lib/serve/setup.js';
+
+const UNREACHABLE = 'The server does not answer. Is "hydrotile serve" still running?';
+
+export class ApiError extends Error {
+  readonly problems?: Problem[];
+
+  constructor({ message, problems }: Failure) {
+    super(message);
+    this.problems = problems;
+  }
+}
+
+/** Fetches, and throws the server's own message if it refuses. */
+export async function request(url: string, init?: RequestInit): Promise<Response> {
+  const response = await fetch(url, init).catch(() => Promise.reject(new Error(UNREACHABLE)));
+  if (response.ok) return response;
+  throw new ApiError(await response.json().catch(() => ({ message: `The server answered HTTP ${response.status}` })));
+}
+
+async function get<T>(path: string): Promise<T> {
+  return (await request(path)).json();
+}
+
+async function post<T>(path: string, value?: unknown): Promise<T> {
+  const headers = { 'Content-Type': 'application/json' };
+  return (await request(path, { method: 'POST', headers, body: JSON.stringify(value) })).json();
+}
+
+export const api = {
+  submit: (submission: Submission) => post<Run>('/runs', submission),
+  estimate: (submission: Submission) => post<Estimate>('/estimates', submission),
+  list: (cursor?: string) => get<RunPage>(cursor ? `/runs?cursor=${encodeURIComponent(cursor)}` : '/runs'),
+  status: (id: string) => get<Run>(`/runs/${id}`),
+  results: (id: string) => get<Results>(`/runs/${id}/results`),
+  cancel: (id: string) => post<Run>(`/runs/${id}/cancel`),
+  retry: (id: string) => post<Run>(`/runs/${id}/retry`),
+};
+
+export const setup = await get<Setup>('/app/setup.json');
+
+/** Stores files side by side, and resolves to what a job calls each. `onProgress` hears the share sent. */
+export async function upload(files: File[], onProgress?: (share: number) => void): Promise<string[]> {
+  const slots = await post<Uploads>('/uploads', { files: files.map(({ name, size }) => ({ name, bytes: size })) });
+  const total = files.reduce((sum, { size }) => sum + size, 0) || 1;
+  const locations = [];
+  let sent = 0;
+  for (const [i, file] of files.entries()) {
+    await put(slots.files[i].url, file, (bytes) => onProgress?.((sent + bytes) / total));
+    sent += file.size;
+    locations.push(slots.files[i].location);
+  }
+  return locations;
+}
+
+/** fetch cannot tell how much of a body has gone. */
+function put(url: string, file: File, onSent: (bytes: number) => void): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const call = new XMLHttpRequest();
+    call.open('PUT', url);
+    call.responseType = 'json';
+    call.upload.onprogress = ({ loaded }) => onSent(loaded);
+    call.onerror = () => reject(new Error(`${file.name} could not be sent. ${UNREACHABLE}`));
+    call.onload = () =>
+      call.status < 300 ? resolve() : reject(new ApiError(call.response ?? { message: `HTTP ${call.status}` }));
+    call.send(file);
+  });
+}

@@ -1,0 +1,68 @@
+import type { VNode } from 'preact';
+import { SCENARIO_NAMES } from '../../lib/report/view/storage.js';
+import { cellText, unitOf } from './columns.js';
+import type { Feature } from './features.js';
+
+const BY_SCENARIO = /_(lo|mid|hi)$/;
+const WORDS: Record<string, string> = { ht: 'height', vol: 'volume', avg: 'mean', elev: 'elevation', count: 'cells' };
+
+function labelOf(table: string, column: string): string {
+  const words = column
+    .replace(BY_SCENARIO, '')
+    .toLowerCase()
+    .split('_')
+    .map((word) => WORDS[word] ?? word)
+    .join(' ');
+  const unit = unitOf(table, column);
+  return words.replace(/^./, (c) => c.toUpperCase()) + (unit ? ` (${unit})` : '');
+}
+
+/** One feature's figures, with the scenarios side by side. */
+export function FeatureCard({ feature: { title, table, row } }: { feature: Feature }): VNode {
+  const columns = Object.keys(row)
+    .slice(1)
+    .filter((column) => row[column] !== '');
+  const compared = columns.filter((column) => column.endsWith('_mid'));
+  const scenarios = Object.entries(SCENARIO_NAMES);
+  return (
+    <article class="feature">
+      <h3>{title}</h3>
+      {compared.length > 0 && (
+        <table>
+          <thead>
+            <tr>
+              <td />
+              {scenarios.map(([key, name]) => (
+                <th key={key} scope="col" class="number">
+                  {name.split(' ')[0]}
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {compared.map((column) => (
+              <tr key={column}>
+                <th scope="row">{labelOf(table, column)}</th>
+                {scenarios.map(([key]) => (
+                  <td key={key} class="number">
+                    {cellText(column, row[column.replace(BY_SCENARIO, `_${key}`)] ?? '')}
+                  </td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      )}
+      <dl class="facts">
+        {columns
+          .filter((column) => !BY_SCENARIO.test(column))
+          .map((column) => (
+            <div key={column}>
+              <dt>{labelOf(table, column)}</dt>
+              <dd>{cellText(column, row[column])}</dd>
+            </div>
+          ))}
+      </dl>
+    </article>
+  );
+}

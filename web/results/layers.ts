@@ -1,0 +1,54 @@
+/** The layers that the map of a run offers. */
+import type { MapView } from '../../lib/engine/summary.js';
+import { type ColourScale, HILLSHADE_NAME, type RasterInfo, type ScaledMap } from '../../lib/report/data.js';
+import { fitScale } from '../../lib/report/view/colours.js';
+import type { SCENARIO_NAMES } from '../../lib/report/view/storage.js';
+import type { RunFiles } from './files.js';
+
+export type Scenario = keyof typeof SCENARIO_NAMES;
+
+/** The three scenarios of a raster count as one layer, named by the middle one. */
+export interface MapLayer extends ScaledMap {
+  product: string;
+  /** The report shows it. */
+  featured: boolean;
+}
+
+const SCENARIO = /-(lo|mid|hi)(?=\.tif$)/;
+const SCENARIO_WORDS =
+  /[,:]? *(\(|with |for |behind |under )?\b(lo|low|mid|middle|median|hi|high)\b[- ]?(height )?(dams?|scenario)?\)?$/i;
+
+export const hasScenarios = ({ raster = '' }: MapLayer): boolean => SCENARIO.test(raster);
+
+export function rasterOf(files: RunFiles, { raster }: MapLayer, scenario: Scenario): RasterInfo | undefined {
+  return files.raster(raster?.replace(SCENARIO, `-${scenario}`)) ?? files.raster(raster);
+}
+
+export function layersOf({ report }: RunFiles): MapLayer[] {
+  const featured = report?.sections.flatMap(({ product, maps }) =>
+    maps.map((map) => ({ ...map, product, featured: true })),
+  );
+  const others = report?.rasters
+    .filter(({ name }) => name !== HILLSHADE_NAME)
+    .map(({ name, title }) => ({ title, raster: name, product: name.split('/')[0], featured: false }));
+  const layers = new Map<string, MapLayer>();
+  for (const layer of [...(featured ?? []), ...(others ?? [])]) {
+    const raster = layer.raster?.replace(SCENARIO, '-mid');
+    const title = hasScenarios(layer) ? layer.title.replace(SCENARIO_WORDS, '') : layer.title;
+    if (!layers.has(raster ?? title)) layers.set(raster ?? title, { ...layer, raster, title });
+  }
+  return [...layers.values()];
+}
+
+function usualColours({ name, integer }: RasterInfo): Pick<MapView, 'colours' | 'logarithmic'> {
+  if (/accumulation|conductivity/.test(name)) return { colours: 'sequential', logarithmic: true };
+  if (integer) return { colours: 'classes' };
+  return { colours: /\/(depth|change|stored)/.test(name) ? 'water' : 'sequential' };
+}
+
+/** Scenarios share the scale of the highest, so that their colours can be compared. */
+export async function scaleOf(files: RunFiles, layer: MapLayer): Promise<ColourScale | undefined> {
+  const raster = rasterOf(files, layer, 'hi');
+  if (!raster || (layer.scale && !hasScenarios(layer))) return layer.scale;
+  return fitScale(layer.scale ?? usualColours(raster), (await files.cog(raster).preview()).values);
+}
