@@ -3,7 +3,7 @@ import { InputError, listSome } from '../../base/errors.js';
 import type { Context } from '../../engine/step.js';
 import { parseCrs } from '../../raster/crs.js';
 import type { Grid } from '../../raster/grid.js';
-import { findField, readVector } from '../../vector/index.js';
+import { findField, readVector, type VectorLayer } from '../../vector/index.js';
 import type { Reach } from './complexes.js';
 import { flatLines, stationsM } from './lines.js';
 import type { DamsOptions } from './options.js';
@@ -16,6 +16,24 @@ function numberIn(value: unknown): number | undefined {
   return Number.isFinite(Number(text)) ? Number(text) : undefined;
 }
 
+type VectorOptions = NonNullable<Parameters<typeof readVector>[2]>;
+
+/** A layer of lines in the grid's CRS. `crs` is the section's key, for a file that names none. */
+export async function readLines(
+  context: Context,
+  grid: Grid,
+  location: string,
+  { crs, layer: named, section, expect, within }: Omit<VectorOptions, 'crs'> & { crs?: string | number },
+): Promise<VectorLayer> {
+  const assume = crs === undefined ? undefined : await parseCrs(crs, `"${section}.crs"`);
+  const options = { section, layer: named, expect, within, assume, crs: grid.crs, geometry: 'LineString' } as const;
+  const layer = await readVector(context, location, options);
+  if (!grid.crs && layer.crs?.geographic) {
+    throw new InputError(`${layer.name}: the lines are in degrees, but the DEM has no CRS`);
+  }
+  return layer;
+}
+
 /** One reach for each feature, in file order. Lengths are measured on the DEM's grid. */
 export async function readReaches(
   context: Context,
@@ -23,17 +41,11 @@ export async function readReaches(
   location: string,
   options: DamsOptions,
 ): Promise<Reach[]> {
-  const layer = await readVector(context, location, {
+  const layer = await readLines(context, grid, location, {
+    ...options,
     section: 'dams',
-    layer: options.layer,
-    geometry: 'LineString',
     expect: [options.capacityField],
-    crs: grid.crs,
-    assume: options.crs === undefined ? undefined : await parseCrs(options.crs, '"dams.crs"'),
   });
-  if (!grid.crs && layer.crs?.geographic) {
-    throw new InputError(`${layer.name}: the reaches are in degrees, but the DEM has no CRS`);
-  }
   const capacityField = findField(layer, options.capacityField);
   if (!capacityField) {
     throw new InputError(

@@ -4,6 +4,7 @@ import { damsSection } from './options.js';
 import { placeDams } from './place.js';
 import { damsSummary } from './summary.js';
 
+export { readLines } from './brat.js';
 export { SCENARIOS, type Scenario } from './heights.js';
 export { distanceM, flatLines, groundScale, pointAlong, stationsM } from './lines.js';
 export { type PlacedDams, placedDams } from './place.js';

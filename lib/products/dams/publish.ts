@@ -1,3 +1,4 @@
+import { roundTo } from '../../base/round.js';
 import { type Field, publishFeatures, publishTable, type Value } from '../../engine/publish.js';
 import type { Context } from '../../engine/step.js';
 import type { Grid } from '../../raster/grid.js';
@@ -11,7 +12,6 @@ export interface Placement {
   unplaced: (Dam & { offDem: boolean })[];
 }
 
-const round = (value: number, digits: number): number => Math.round(value * 10 ** digits) / 10 ** digits;
 const reals = (...names: string[]): Field[] => names.map((name) => ({ name, type: 'real' }));
 const integers = (...names: string[]): Field[] => names.map((name) => ({ name, type: 'integer' }));
 const namesOf = (fields: Field[]): string[] => fields.map(({ name }) => name);
@@ -34,11 +34,11 @@ const REACH_FIELDS = [
 export async function publishDams(context: Context, { crs }: Grid, { placed, unplaced }: Placement): Promise<void> {
   const digits = crs?.geographic ? 9 : 4;
   const valuesOf = ({ id, x, y, type, heights, reach }: Dam): Value[] => [
-    ...[id, round(x, digits), round(y, digits), type, ...heights.map((height) => round(height, 6))],
+    ...[id, roundTo(x, digits), roundTo(y, digits), type, ...heights.map((height) => roundTo(height, 6))],
     reach === undefined ? null : reach + 1,
   ];
   const features = placed.map((dam) => ({
-    values: [...valuesOf(dam), dam.number, round(dam.slope, 6), round(dam.movedM, 2)],
+    values: [...valuesOf(dam), dam.number, roundTo(dam.slope, 6), roundTo(dam.movedM, 2)],
     geometry: Float64Array.of(dam.x, dam.y),
   }));
   await publishTable(
@@ -65,11 +65,11 @@ export async function publishReaches(
 ): Promise<void> {
   const rows = reaches.map((reach, r) => [
     r + 1,
-    round(reach.lengthM, 3),
+    roundTo(reach.lengthM, 3),
     maxDams(reach),
     complexes[r].reduce((sum, size) => sum + size, 0),
     complexes[r].length,
-    round(reach.slope, 6),
+    roundTo(reach.slope, 6),
   ]);
   await publishTable(context, 'dams/reaches.csv', namesOf(REACH_FIELDS), rows);
   await publishFeatures(context, 'dams/reaches', { geometry: 'LineString', crs, fields: REACH_FIELDS }, () =>
