@@ -6,6 +6,7 @@ import { depressions, mounts } from './depressions/index.js';
 import { drainage } from './drainage/index.js';
 import { fill } from './fill/index.js';
 import { groundwater } from './groundwater/index.js';
+import { impacts } from './impacts/index.js';
 import { layers } from './layers/index.js';
 import { ponds } from './ponds/index.js';
 import { soils } from './soils/index.js';
@@ -27,6 +28,7 @@ export const PRODUCTS = [
   soils,
   groundwater,
   climate,
+  impacts,
 ] as const;
 
 /** Top-level job keys that are not products. */
