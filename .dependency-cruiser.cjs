@@ -8,7 +8,7 @@ const LAYERS = [
   ['lib/report'],
   ['lib/job'],
   ['lib/cost'],
-  ['lib/local', 'lib/aws', 'lib/api', 'lib/batch', 'lib/serve'],
+  ['lib/local', 'lib/aws', 'lib/api', 'lib/batch', 'lib/remote', 'lib/serve'],
   ['lib/cli'],
   ['functions', 'infra'],
 ];

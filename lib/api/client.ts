@@ -14,6 +14,7 @@ import {
   type Run,
   type RunPage,
   type RunService,
+  type StackFacts,
   type Submission,
   type UploadRequest,
   type Uploads,
@@ -67,6 +68,10 @@ export class ApiClient implements RunService {
 
   upload(request: UploadRequest): Promise<Uploads> {
     return this.call('POST', '/uploads', request);
+  }
+
+  stack(): Promise<StackFacts> {
+    return this.call('GET', '/stack');
   }
 
   private async call<T>(method: string, path: string, value?: unknown, extra?: Record<string, string>): Promise<T> {

@@ -86,6 +86,16 @@ export const uploadsSchema = z.object({
   ),
 });
 
+/** Only a deployed stack offers this. */
+export const stackSchema = z.object({
+  hydrotile: z.string().describe('The release that is deployed'),
+  region: z.string(),
+  bucket: z.string().describe('Holds uploads, results and the accounts of batches'),
+  batchMachineArn: z.string().describe('The state machine that runs batches'),
+  allowedBuckets: z.array(z.string()).describe('What jobs may read on S3, besides the bucket of the stack'),
+  allowedHosts: z.array(z.string()).describe('What jobs may read over HTTPS'),
+});
+
 export const failureSchema = z.object({
   message: z.string(),
   problems: z
@@ -100,6 +110,7 @@ export type RunPage = z.infer<typeof runPageSchema>;
 export type Results = z.infer<typeof resultsSchema>;
 export type UploadRequest = z.infer<typeof uploadRequestSchema>;
 export type Uploads = z.infer<typeof uploadsSchema>;
+export type StackFacts = z.infer<typeof stackSchema>;
 export type Failure = z.infer<typeof failureSchema>;
 
 /** There is no such run. */
@@ -126,4 +137,9 @@ export interface RunService {
 
 export function isFinished({ status }: Pick<Run, 'status'>): boolean {
   return status !== 'queued' && status !== 'running';
+}
+
+/** A run's error as one line. */
+export function describeError({ message, step, task }: NonNullable<Run['error']>): string {
+  return step ? `${message} (in "${step}"${task === undefined ? '' : `, task ${task}`})` : message;
 }

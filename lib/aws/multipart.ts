@@ -101,7 +101,7 @@ export class Assembly {
   private async startPart(
     underWay: Promise<unknown>[],
     atOnce: number,
-    send: (part: Address & { UploadId?: string; PartNumber: number }) => Promise<string | undefined>,
+    send: (part: Address & { UploadId: string | undefined; PartNumber: number }) => Promise<string | undefined>,
   ): Promise<void> {
     if (this.etags.length === MAX_PARTS) {
       throw new InputError(`${urlOf(this.target)} needs more than ${MAX_PARTS} parts. Split the region into a batch.`);

@@ -24,8 +24,9 @@ export class S3Store implements Store {
     const assembly = new Assembly(this.s3, this.address(key), this.partBytes);
     try {
       for await (const part of parts) {
-        const onS3 = !(part instanceof Uint8Array) && part.store instanceof S3Store && part.store.address(part.key);
-        await assembly.add(part, onS3 || undefined);
+        // A generator may fill the same buffer again before the part has been sent.
+        if (part instanceof Uint8Array) await assembly.add(Array.isArray(parts) ? part : new Uint8Array(part));
+        else await assembly.add(part, part.store instanceof S3Store ? part.store.address(part.key) : undefined);
       }
       await assembly.finish();
     } catch (error) {

@@ -1,6 +1,6 @@
 /** The S3 calls that hydrotile makes, counted, and with errors that say what to mend. */
 import {
-  DeleteObjectCommand,
+  DeleteObjectsCommand,
   GetObjectCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
@@ -52,9 +52,11 @@ const CONTENT_TYPES: Record<string, string> = {
   '.tif': 'image/tiff',
 };
 
-/** Headers of a new object. The mark tells hydrotile's objects from a user's when old results are cleared. */
+/** Tells hydrotile's objects from a user's when old results are cleared. */
+const MARK = { by: 'hydrotile' };
+
 export function headersFor(key: string): { ContentType: string; Metadata: Record<string, string> } {
-  return { ContentType: CONTENT_TYPES[extensionOf(key)] ?? 'application/octet-stream', Metadata: { by: 'hydrotile' } };
+  return { ContentType: CONTENT_TYPES[extensionOf(key)] ?? 'application/octet-stream', Metadata: MARK };
 }
 
 const statusOf = (error: unknown): number | undefined =>
@@ -111,14 +113,14 @@ export class S3 {
 
   /**
    * With `replacing`, the write happens only if the object still has that ETag or, for null, does not exist.
-   * Resolves to whether it happened.
+   * Resolves to the new ETag, or to undefined if it did not happen.
    */
-  async put(address: Address, Body: Uint8Array, replacing?: string | null): Promise<boolean> {
+  async put(address: Address, Body: Uint8Array, replacing?: string | null): Promise<string | undefined> {
     const condition = replacing === null ? { IfNoneMatch: '*' } : { IfMatch: replacing };
     const command = new PutObjectCommand({ ...address, ...headersFor(address.Key), ...condition, Body });
     this.traffic.bytes += Body.length;
     const lost = replacing === undefined ? [] : [409, 412];
-    return (await this.request('writes', address, (client) => client.send(command), lost)) !== undefined;
+    return (await this.request('writes', address, (client) => client.send(command), lost))?.ETag;
   }
 
   async getJson<T>(address: Address): Promise<{ value: T; etag: string } | undefined> {
@@ -126,7 +128,7 @@ export class S3 {
     return object && { value: JSON.parse(new TextDecoder().decode(object.bytes)), etag: object.etag };
   }
 
-  putJson(address: Address, value: unknown, replacing?: string | null): Promise<boolean> {
+  putJson(address: Address, value: unknown, replacing?: string | null): Promise<string | undefined> {
     return this.put(address, Buffer.from(`${JSON.stringify(value, null, 2)}\n`), replacing);
   }
 
@@ -148,10 +150,19 @@ export class S3 {
     return found;
   }
 
-  /** Deletes the object if hydrotile wrote it. */
-  async deleteOwn(address: Address): Promise<void> {
-    if ((await this.head(address))?.Metadata?.by !== headersFor('').Metadata.by) return;
-    await this.client.send(new DeleteObjectCommand(address)).catch((error) => Promise.reject(explain(error, address)));
+  async wroteItself(address: Address): Promise<boolean> {
+    return (await this.head(address))?.Metadata?.by === MARK.by;
+  }
+
+  /** S3 does not charge for this. */
+  async delete(Bucket: string, keys: string[]): Promise<void> {
+    for (let start = 0; start < keys.length; start += 1000) {
+      const Objects = keys.slice(start, start + 1000).map((Key) => ({ Key }));
+      const { Errors: [refused] = [] } = await this.client
+        .send(new DeleteObjectsCommand({ Bucket, Delete: { Objects, Quiet: true } }))
+        .catch((error) => Promise.reject(explain(error, { Bucket, ...Objects[0] })));
+      if (refused) throw new ServiceError(`s3://${Bucket}/${refused.Key}: not deleted: ${refused.Message}`);
+    }
   }
 }
 

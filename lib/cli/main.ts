@@ -1,6 +1,8 @@
 import { Command } from 'commander';
 import { InputError, messageOf, ServiceError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
+import { addBatchCommands } from './batch.js';
+import { addCloudCommands } from './cloud.js';
 import { addJobCommands } from './job-commands.js';
 import { addQuickCommands } from './quick.js';
 import { addRunCommand } from './run.js';
@@ -24,6 +26,8 @@ addRunCommand(program);
 addQuickCommands(program);
 addJobCommands(program);
 addServeCommand(program);
+addBatchCommands(program);
+addCloudCommands(program);
 
 try {
   await program.parseAsync();

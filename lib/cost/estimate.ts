@@ -43,6 +43,15 @@ export function estimateGrid(
   return { cells: width * height, tiles: termsOf(shape, 1).tiles, ...priced(counts, prices), notes };
 }
 
+export function sumEstimates(estimates: Estimate[], prices: Prices): Estimate {
+  return {
+    cells: estimates.reduce((sum, { cells }) => sum + cells, 0),
+    tiles: estimates.reduce((sum, { tiles }) => sum + tiles, 0),
+    ...priced(sumCounts(estimates), prices),
+    notes: [...new Set(estimates.flatMap(({ notes }) => notes))],
+  };
+}
+
 /** Stands for a step that has not been fitted. */
 function roughModel(step: Step): StepModel {
   const overhead = { once: 3, fanOut: 2, shards: 4 };

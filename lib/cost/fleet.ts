@@ -42,3 +42,12 @@ export const TRANSITIONS = {
   /** The Map's iteration, and its Task. */
   shard: 2,
 };
+
+/** How a batch divides the Lambdas. By default each region gets one, as that takes the fewest transitions. */
+export function shareOf(
+  { concurrency }: Fleet,
+  batch: { concurrency?: number; regions: unknown[] },
+): { regionsAtOnce: number; lambdasEach: number } {
+  const regionsAtOnce = Math.min(batch.concurrency ?? concurrency, concurrency, batch.regions.length);
+  return { regionsAtOnce, lambdasEach: Math.floor(concurrency / regionsAtOnce) };
+}

@@ -1,0 +1,10 @@
+import { dispatchBatch } from '../lib/aws/batch.js';
+import { batchEventSchema } from '../lib/aws/events.js';
+import { lambda } from './lambda.js';
+
+/** One round of a batch. */
+export const handler = lambda(
+  batchEventSchema,
+  ({ input, state }) => ({ batch: input.batch, ...state }),
+  dispatchBatch,
+);

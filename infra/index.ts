@@ -1,0 +1,2 @@
+export { Hydrotile } from './hydrotile.js';
+export type { HydrotileProps } from './props.js';

@@ -1,0 +1,99 @@
+/** How far one attempt at a run has come, and the arithmetic on that. Nothing here touches AWS. */
+import type { Run } from '../api/service.js';
+import { TRANSITIONS } from '../cost/fleet.js';
+import { type Counts, type Estimate, sumCounts } from '../cost/usage.js';
+import type { Timing } from '../engine/manifest.js';
+import type { InputVersions } from '../engine/session.js';
+import type { Metered } from './cloud.js';
+
+/** Tasks `from` up to, but not including, `to`. */
+export interface Range {
+  from: number;
+  to: number;
+}
+
+export interface RunState {
+  version: 1;
+  /** The release that wrote the scratch objects. */
+  hydrotile: string;
+  /** The attempt that began the scratch objects, and when. A retry that goes on from them keeps both. */
+  generation: number;
+  generationAt: string;
+  /** The step in hand, or `END`. */
+  step: string;
+  stepStartMs: number;
+  /** Once the step's tasks have been counted: how many, and which are still to do. */
+  tasks?: number;
+  left: Range[];
+  /** How many Maps there have been. While `fannedOut`, each range in `left` is a shard of the latest. */
+  wave: number;
+  fannedOut: boolean;
+  inputs: InputVersions;
+  timings: Timing[];
+  /** The use of this attempt by step, and of those before it. */
+  use: Record<string, Metered>;
+  earlierUse: Counts;
+  estimate?: Estimate;
+  outcome?: { status: 'succeeded' | 'failed'; at: string; error?: Run['error'] };
+}
+
+/** What has been done of one range. */
+export interface Report {
+  /** The first task that is not finished. */
+  next: number;
+  inputs: InputVersions;
+  use: Partial<Metered>;
+  /** Why that task failed, once retries have run out. */
+  failure?: string;
+}
+
+/** Stands for the version of an input that two tasks saw differently. No source has it, so a retry starts afresh. */
+export const CHANGED = 'changed during the run';
+
+export function addUse(...parts: Partial<Metered>[]): Metered {
+  return { ...sumCounts(parts), bytes: parts.reduce((sum, { bytes = 0 }) => sum + bytes, 0) };
+}
+
+export function charge(state: RunState, item: string, ...parts: Partial<Metered>[]): RunState {
+  return { ...state, use: { ...state.use, [item]: addUse(state.use[item] ?? {}, ...parts) } };
+}
+
+export function mergeInputs(...sets: InputVersions[]): InputVersions {
+  const merged: InputVersions = {};
+  for (const [location, version] of sets.flatMap(Object.entries)) {
+    merged[location] = location in merged && merged[location] !== version ? CHANGED : version;
+  }
+  return merged;
+}
+
+/** The state after the reports on each range in `left`. A shard that left none has done nothing. */
+export function absorb(state: RunState, reports: (Report | undefined)[]): RunState {
+  const given = reports.filter((report) => report !== undefined);
+  const transitions = state.fannedOut ? TRANSITIONS.fanOut : 0;
+  return {
+    ...charge(state, state.step, { transitions }, ...given.map(({ use }) => use)),
+    left: state.left
+      .map(({ from, to }, index) => ({ from: reports[index]?.next ?? from, to }))
+      .filter(({ from, to }) => from < to),
+    fannedOut: false,
+    inputs: mergeInputs(state.inputs, ...given.map(({ inputs }) => inputs)),
+  };
+}
+
+export const countTasks = (ranges: Range[]): number => ranges.reduce((sum, { from, to }) => sum + to - from, 0);
+
+/** Cuts ranges into `count` pieces, as even as they can be. There are never fewer pieces than ranges. */
+export function splitRanges(ranges: Range[], count: number): Range[] {
+  const pieces = ranges.map(() => 1);
+  const load = (index: number): number => countTasks([ranges[index]]) / pieces[index];
+  for (let total = ranges.length; total < Math.min(count, countTasks(ranges)); total++) {
+    pieces[pieces.reduce((heaviest, _, index) => (load(index) > load(heaviest) ? index : heaviest), 0)]++;
+  }
+  return ranges.flatMap(({ from, to }, index) => {
+    const edge = (piece: number): number => from + Math.floor(((to - from) * piece) / pieces[index]);
+    return Array.from({ length: pieces[index] }, (_, piece) => ({ from: edge(piece), to: edge(piece + 1) }));
+  });
+}
+
+export const useOfAttempt = (state: RunState): Counts => sumCounts(Object.values(state.use));
+export const useOfRun = (state: RunState): Counts => sumCounts([state.earlierUse, useOfAttempt(state)]);

@@ -1,0 +1,88 @@
+/** What the commands in batch.ts do. */
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { z } from 'zod';
+import { InputError, listSome } from '../base/errors.js';
+import { isRemote } from '../base/location.js';
+import { isBatchFile, readBatch } from '../batch/batch-file.js';
+import { ERRORS_NAME, formatDollars, type Ledger, tally, unfinished } from '../batch/ledger.js';
+import { runBatchHere } from '../batch/local.js';
+import { estimateBatch } from '../batch/quote.js';
+import { estimateRun } from '../cost/estimate.js';
+import { CLOUD_TILE_SIZE, DEFAULT_FLEET, MAX_SHARDS } from '../cost/fleet.js';
+import { type Estimate, pricesSchema } from '../cost/usage.js';
+import { readJobFile } from '../job/job-file.js';
+import { parseOrExplain } from '../job/problems.js';
+import { tileSizeSchema } from '../job/schema.js';
+import { localHost } from '../local/host.js';
+import { localInputs } from '../local/inputs.js';
+import { loadPlan } from '../local/run.js';
+import { printUsage } from './usage-output.js';
+
+const locate = (file: string): string => (isRemote(file) ? file : resolve(file));
+const countSchema = z.int().min(1).max(MAX_SHARDS).optional();
+
+interface BatchFlags {
+  out?: string;
+  workers?: number;
+  cloud?: boolean;
+  wait?: boolean;
+  api?: string;
+}
+
+export async function batch(file: string, flags: BatchFlags): Promise<void> {
+  if (flags.cloud && (flags.out || flags.workers))
+    throw new InputError('--out and --workers do not apply with --cloud');
+  const { out = 'out' } = flags;
+  const workers = parseOrExplain(countSchema, flags.workers, '--workers');
+  const read = await readBatch(localInputs, locate(file));
+  let shown = '';
+  const onProgress = (ledger: Ledger): void => {
+    if (tally(ledger) !== shown) console.error(tally(ledger));
+    shown = tally(ledger);
+  };
+  if (!flags.cloud) return report(await runBatchHere(read, { out, workers, onProgress }), join(out, ERRORS_NAME));
+  const stack = await (await import('./cloud-actions.js')).connect(flags);
+  const execution = await stack.startBatch(read);
+  console.log(read.name);
+  if (!flags.wait) return;
+  const ledger = await stack.waitForBatch(read.name, execution, onProgress);
+  console.error(`${formatDollars(ledger.spentDollars)} spent`);
+  report(ledger, stack.batchLocation(read.name, ERRORS_NAME));
+}
+
+function report(ledger: Ledger, errorFile: string): void {
+  console.log(tally(ledger));
+  const left = unfinished(ledger);
+  if (left.length === 0) return;
+  throw new InputError(
+    `not done: ${listSome(left.map(({ id }) => id))}. ${errorFile} says why. Run the batch again to do what is left.`,
+  );
+}
+
+interface EstimateFlags {
+  tileSize?: number;
+  concurrency?: number;
+  prices?: string;
+  json?: boolean;
+}
+
+export async function estimate(file: string, flags: EstimateFlags): Promise<void> {
+  const table = flags.prices ? await readJobFile(localInputs, locate(flags.prices)) : {};
+  const concurrency = parseOrExplain(countSchema, flags.concurrency, '--concurrency') ?? DEFAULT_FLEET.concurrency;
+  const tileSize = parseOrExplain(tileSizeSchema.optional(), flags.tileSize, '--tile-size');
+  const options = {
+    prices: parseOrExplain(pricesSchema, table, flags.prices ?? ''),
+    fleet: { ...DEFAULT_FLEET, concurrency },
+  };
+  let result: Estimate;
+  if (isBatchFile(await readJobFile(localInputs, locate(file)))) {
+    const read = await readBatch(localInputs, locate(file));
+    result = await estimateBatch({ ...read, tileSize: tileSize ?? read.tileSize }, options);
+  } else {
+    result = await estimateRun(localHost(tmpdir(), 1), await loadPlan(file, tileSize ?? CLOUD_TILE_SIZE), options);
+  }
+  if (flags.json) return console.log(JSON.stringify(result, null, 2));
+  printUsage({ estimated: result });
+  console.log(`\n${result.notes.join('\n')}`);
+}

@@ -1,0 +1,37 @@
+import { formatDollars } from '../batch/ledger.js';
+import type { Estimate } from '../cost/usage.js';
+
+const LABELS = {
+  cells: 'cells',
+  tiles: 'tiles',
+  cpuSeconds: 'CPU seconds',
+  gbSeconds: 'Lambda GB-seconds',
+  invocations: 'Lambda calls',
+  reads: 'S3 reads',
+  writes: 'S3 writes and lists',
+  transitions: 'state transitions',
+  dollars: 'dollars',
+};
+
+/** A table with a column for each figure that is given. */
+export function printUsage(columns: Record<string, Partial<Estimate> | undefined>): void {
+  const given = Object.entries(columns).filter(([, figures]) => figures);
+  if (given.length === 0) return;
+  const printRow = (label: string, cells: string[]): void =>
+    console.log((label.padEnd(20) + cells.map((cell) => cell.padStart(16)).join('')).trimEnd());
+  printRow(
+    '',
+    given.map(([title]) => title),
+  );
+  for (const [key, label] of Object.entries(LABELS)) {
+    const show = (value?: number): string => {
+      if (value === undefined) return '';
+      if (key === 'dollars') return formatDollars(value);
+      return value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
+    };
+    printRow(
+      label,
+      given.map(([, figures]) => show(figures?.[key as keyof typeof LABELS])),
+    );
+  }
+}
