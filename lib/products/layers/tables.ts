@@ -3,7 +3,7 @@ import { InputError } from '../../base/errors.js';
 import type { Context } from '../../engine/step.js';
 import { type Grid, gridBounds } from '../../raster/grid.js';
 import { type Aliases, type Column, openTable, type Row, readPoints, type Table } from '../../table/index.js';
-import { RowTally } from '../surface/index.js';
+import { FillTally, RowTally } from '../surface/index.js';
 import { type Interval, tidyLog } from './intervals.js';
 import { type LayersOptions, layersSection, METRES_PER } from './options.js';
 
@@ -68,6 +68,9 @@ export async function readWells(context: Context, grid: Grid): Promise<Wells> {
     const mapped = options.columns?.[name];
     const column = mapped ? table.column(mapped) : table.find(ALIASES[name]);
     const metres = metresPer(table, column, options);
+    const filled = new FillTally(table);
+    for (const i of kept) filled.check(rows[i].number(column), rows[i]);
+    filled.report(context);
     return Float64Array.from(kept, (i) => rows[i].number(column) * metres);
   };
   return {

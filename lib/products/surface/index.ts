@@ -15,7 +15,7 @@ import { errorStatistics, foldErrors, limitsFor } from './validation.js';
 
 export { demGrid, gridAround, gridSchema } from './grid.js';
 export { fitOrNearest, methodSchema, painterOf, type Surface } from './interpolate.js';
-export { RowTally } from './row-tally.js';
+export { FillTally, RowTally } from './row-tally.js';
 export { averageRepeats, rangeOf, type Samples } from './samples.js';
 export { markers } from './summary.js';
 export { errorStatistics } from './validation.js';

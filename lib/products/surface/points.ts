@@ -7,13 +7,12 @@ import { findLocator, openTable, POSITION_COLUMNS, readPoints, type Table } from
 import { demGrid, fixedCrs, gridAround } from './grid.js';
 import { obstacleTo } from './interpolate.js';
 import { surfaceSection } from './options.js';
-import { RowTally } from './row-tally.js';
+import { FillTally, RowTally } from './row-tally.js';
 import { averageRepeats, type Samples } from './samples.js';
 
 /** Every task holds the fitted surface, which for this many points takes up to 800 MB. */
 const MOST_POINTS = 5_000_000;
 const FLOAT32_MAX = 3.4e38;
-const FILL_VALUES = [-9999, -99999, -999999, -32768];
 
 export interface PointSet extends Samples {
   /** Rows without a value or a position. */
@@ -46,12 +45,12 @@ export async function readSurfacePoints(context: Context): Promise<{ points: Poi
 
   const xy: number[] = [];
   const values: number[] = [];
-  const [noValue, noPlace, filled] = [new RowTally(table), new RowTally(table), new RowTally(table)];
+  const [noValue, noPlace, filled] = [new RowTally(table), new RowTally(table), new FillTally(table)];
   await table.each((row) => {
     const value = row.number(column);
     if (Number.isNaN(value)) return noValue.add(row);
     if (Math.abs(value) > FLOAT32_MAX) row.fail(`${value} is too large for a raster`, column);
-    if (value < -9000 && FILL_VALUES.includes(value)) filled.add(row);
+    filled.check(value, row);
     const position = locator.locate(row);
     if (Number.isNaN(position[0])) return noPlace.add(row);
     if (values.push(value) > MOST_POINTS) row.fail('more than 5 million points, which is the limit; thin them first');
@@ -59,10 +58,7 @@ export async function readSurfacePoints(context: Context): Promise<{ points: Poi
   });
   noValue.report(context, `skipped for want of a value in "${column.name}"`);
   noPlace.report(context, 'skipped for want of a position');
-  filled.report(
-    context,
-    'used although the value looks like a code for "missing", such as -9999; empty the cell if it is',
-  );
+  filled.report(context);
   if (values.length === 0)
     throw new InputError(`${table.name}: no row has both a position and a value in "${column.name}"`);
 

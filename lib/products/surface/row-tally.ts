@@ -24,3 +24,16 @@ export class RowTally {
     context.warn(`${name}: ${rows} ${outcome} (${place} ${this.lines.toSorted((a, b) => a - b).join(', ')}${more}).`);
   }
 }
+
+const FILL_VALUES = [-9999, -99999, -999999, -32768];
+
+/** Watches for numbers that usually stand for a missing value. They may be real, so they are used all the same. */
+export class FillTally extends RowTally {
+  check(value: number, row: { line: number }): void {
+    if (value < -9000 && FILL_VALUES.includes(value)) this.add(row);
+  }
+
+  override report(context: Pick<Context, 'warn'>): void {
+    super.report(context, 'used with a value such as -9999; if that means "missing", empty the cell');
+  }
+}

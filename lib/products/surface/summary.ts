@@ -1,7 +1,7 @@
 import type { Summary } from '../../engine/summary.js';
 import type { Method } from './interpolate.js';
 import type { PointSet } from './points.js';
-import type { Samples } from './samples.js';
+import { rangeOf, type Samples } from './samples.js';
 import type { ErrorStatistics } from './validation.js';
 
 const MOST_MARKERS = 1500;
@@ -22,6 +22,7 @@ export function markers({ xy, values }: Samples, group: string): { x: number; y:
 export function surfaceSummary(value: string, points: PointSet, results: MethodResult[]): Summary {
   const { unit } = points;
   const count = points.values.length;
+  const [least, most] = rangeOf(points.values);
   const checked = results.flatMap(({ method, errors }) => (errors?.n ? [{ method, ...errors }] : []));
   const [best] = checked.toSorted((a, b) => a.rmse - b.rmse);
   const verdict = best
@@ -40,6 +41,8 @@ export function surfaceSummary(value: string, points: PointSet, results: MethodR
       title: `${value}, ${method}`,
       raster: `surface/${method}.tif`,
       colours: 'sequential',
+      // One scale for all, so that methods can be compared.
+      range: least < most ? [least, most] : undefined,
       points: markers(points, 'Points'),
     })),
     tables: [

@@ -3,7 +3,7 @@ import { InputError, listSome } from '../../base/errors.js';
 import { RunValue } from '../../engine/scratch.js';
 import { AGAIN, type Context } from '../../engine/step.js';
 import { openTable } from '../../table/index.js';
-import { RowTally } from '../surface/index.js';
+import { FillTally, RowTally } from '../surface/index.js';
 import type { Measurements } from './measurements.js';
 import { OPENET_START, wellsSection } from './options.js';
 import { type EtSeries, etSeries, monthName, monthOf } from './series.js';
@@ -28,7 +28,7 @@ export async function readEtTable(context: Context, location: string): Promise<M
   const columns = table.columns.filter((column) => column !== date && column.name !== '');
   if (columns.length === 0) table.lacks('column of ET under a site’s code');
   const series = columns.map(() => new Map<number, number>());
-  const undated = new RowTally(table);
+  const [undated, filled] = [new RowTally(table), new FillTally(table)];
   await table.each((row) => {
     const month = monthOf(row.date(date));
     if (Number.isNaN(month)) return undated.add(row);
@@ -37,9 +37,11 @@ export async function readEtTable(context: Context, location: string): Promise<M
       if (Number.isNaN(et)) continue;
       if ((series[k].get(month) ?? et) !== et)
         row.fail(`a second value for ${monthName(month)}; ET must be monthly`, column);
+      filled.check(et, row);
       series[k].set(month, et);
     }
   });
+  filled.report(context);
   undated.report(context, 'left out for want of a date');
   const byCode = new Map<string, EtSeries>();
   for (const [k, { name, unit }] of columns.entries()) {

@@ -2,7 +2,7 @@
 import { InputError, listSome } from '../../base/errors.js';
 import type { Context } from '../../engine/step.js';
 import { findLocator, openTable } from '../../table/index.js';
-import { RowTally } from '../surface/index.js';
+import { FillTally, RowTally } from '../surface/index.js';
 import { wellsSection } from './options.js';
 import { Readings } from './readings.js';
 import type { LevelSeries } from './series.js';
@@ -34,6 +34,7 @@ async function readTable(context: Context, list: SiteList, readings: Readings): 
   const [siteColumn, dateColumn, levelColumn] = expect.map((aliases) => table.column(aliases));
   const locator = await findLocator(context, table, options);
   const [noSite, noDate, noLevel] = Array.from({ length: 3 }, () => new RowTally(table));
+  const filled = new FillTally(table);
   let lastCode = '';
   let index = -1;
   await table.each((row) => {
@@ -48,8 +49,10 @@ async function readTable(context: Context, list: SiteList, readings: Readings): 
     if (Number.isNaN(time)) return noDate.add(row);
     const level = row.number(levelColumn);
     if (Number.isNaN(level)) noLevel.add(row);
+    filled.check(level, row);
     readings.add(index, time, level, row.cells, row.line);
   });
+  filled.report(context);
   noSite.report(context, 'left out for want of a site code');
   noDate.report(context, 'left out for want of a date');
   noLevel.report(context, 'without a level; such gaps are filled from the site’s neighbouring rows');
