@@ -50,6 +50,10 @@ def topotoolbox(dem, place):
 if tool == "overflow":
     # It reads and writes its own files, and is spared building overviews.
     import overflow
+    from osgeo import gdal
+
+    if not hasattr(gdal.Dataset, "Close"):  # GDAL before 3.8
+        gdal.Dataset.Close = gdal.Dataset.FlushCache
 
     overflow.fill(dem_path, str(out / "filled.tif"))
     if flow:

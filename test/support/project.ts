@@ -1,4 +1,5 @@
 /** Helpers that run jobs on inputs made in a temporary folder, and read the results back. */
+import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -76,4 +77,16 @@ export class Project {
       table: (name) => parse(readFileSync(join(out, name)), { columns: true, bom: true }),
     };
   }
+}
+
+/** A hash of each output of a run, by name. */
+export function digests({ out, manifest }) {
+  return Object.fromEntries(
+    manifest.outputs.map(({ name }) => [
+      name,
+      createHash('sha1')
+        .update(readFileSync(join(out, name)))
+        .digest('hex'),
+    ]),
+  );
 }
