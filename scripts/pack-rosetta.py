@@ -15,4 +15,5 @@ for model in (2, 3, 4, 5):
         for bias, weights in zip(*network)
     ]
     header = struct.pack("<4s3I", b"ROS1", ensemble.nboot, ensemble.ninput, ensemble.layers[0]["nnodes"])
-    (FOLDER / f"model-{model}.bin").write_bytes(header + np.concatenate(rows).astype("<f4").tobytes())
+    rounded = (np.concatenate(rows).astype("<f8").view("<u8") + 2**23).view("u1").reshape(-1, 8)[:, 3:]
+    (FOLDER / f"model-{model}.bin").write_bytes(header + rounded.tobytes())

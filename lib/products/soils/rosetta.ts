@@ -21,7 +21,7 @@ export interface Ensemble {
   inputs: number;
   hidden: number;
   /** Network by network and node by node: a bias, then a weight for each of the node's inputs. */
-  weights: Float32Array;
+  weights: Float64Array;
 }
 
 /** Each holds θr, θs, log10 α (1/cm), log10 n and log10 Ksat (cm/day). */
@@ -39,16 +39,22 @@ const OUTPUT_RANGES = [
   [-2, 6],
 ];
 const HEADER_BYTES = 16;
+/** A weight is stored as the top bytes of its double. */
+const WEIGHT_BYTES = 5;
 
 /** Reads one of the files in data/rosetta. */
 export function parseEnsemble(bytes: Uint8Array): Ensemble {
   const { buffer } = new Uint8Array(bytes);
   const [networks, inputs, hidden] = new Uint32Array(buffer, 4, 3);
   const count = networks * (hidden * (inputs + 1) + OUTPUT_RANGES.length * (hidden + 1));
-  if (Buffer.from(buffer, 0, 4).toString() !== 'ROS1' || bytes.length !== HEADER_BYTES + 4 * count) {
+  if (Buffer.from(buffer, 0, 4).toString() !== 'ROS1' || bytes.length !== HEADER_BYTES + WEIGHT_BYTES * count) {
     throw new Error('the Rosetta weights in this copy of hydrotile are damaged; reinstall it');
   }
-  return { networks, inputs, hidden, weights: new Float32Array(buffer, HEADER_BYTES) };
+  const doubles = new Uint8Array(8 * count);
+  for (let weight = 1, at = HEADER_BYTES; weight <= count; weight++) {
+    for (let to = 8 * weight - WEIGHT_BYTES; to < 8 * weight; to++) doubles[to] = bytes[at++];
+  }
+  return { networks, inputs, hidden, weights: new Float64Array(doubles.buffer) };
 }
 
 /** The fullest model whose inputs are all known and within Rosetta's limits; undefined without a usable texture. */
