@@ -4,6 +4,8 @@ import type { MapView, Summary } from '../engine/summary.js';
 export const REPORT_NAME = 'report.html';
 export const DATA_NAME = 'report/summary.json';
 export const HILLSHADE_NAME = 'report/hillshade.tif';
+/** In the name of a raster that is one of three, such as `ponds/depth-mid.tif`. */
+export const SCENARIO_SUFFIX = /-(lo|mid|hi)(?=\.tif$)/;
 
 export interface ReportData {
   /** The version of this format. */
@@ -67,4 +69,9 @@ export interface MapGrid {
 /** Whether one raster can be drawn over the other. */
 export function sharesCrs(a: MapGrid, b: MapGrid): boolean {
   return a.crs?.proj === b.crs?.proj;
+}
+
+/** A COG's finest level that is at most `cells` (from 256) wide and high. A cell of level n spans 2ⁿ of the grid's. */
+export function levelWithin({ width, height }: Pick<MapGrid, 'width' | 'height'>, cells: number): number {
+  return Math.max(0, Math.ceil(Math.log2(Math.max(width, height) / cells)));
 }

@@ -1,15 +1,26 @@
 /** Gathers what the report shows, and writes it. Maps come from overviews, so the work does not grow with the grid. */
 import { fileNameOf } from '../base/location.js';
+import type { Opener } from '../base/source.js';
 import { runSummaries } from '../engine/manifest.js';
 import type { RasterOutput } from '../engine/product.js';
 import { readWarnings } from '../engine/session.js';
 import type { Context } from '../engine/step.js';
+import { storedSource } from '../engine/store.js';
 import type { MapView } from '../engine/summary.js';
 import { isFloat } from '../raster/cells.js';
-import { cellSize, gridBounds } from '../raster/grid.js';
-import { DATA_NAME, HILLSHADE_NAME, type RasterInfo, REPORT_NAME, type ReportData, type ScaledMap } from './data.js';
+import { cellSize, gridBounds, wholeWindow } from '../raster/grid.js';
+import { openRaster } from '../raster/open.js';
+import {
+  DATA_NAME,
+  HILLSHADE_NAME,
+  levelWithin,
+  type RasterInfo,
+  REPORT_NAME,
+  type ReportData,
+  SCENARIO_SUFFIX,
+  type ScaledMap,
+} from './data.js';
 import type { Picture } from './map-figure.js';
-import { levelWithin, type Overview, openOverviews } from './overviews.js';
 import { type Pictures, renderPage } from './page.js';
 import { pngUrl } from './png.js';
 import { colourIndices, fitScale, fitShade, paletteOf, shadePalette } from './view/colours.js';
@@ -20,9 +31,17 @@ const MAP_PIXELS = 1024;
 const FIRST = ['ponds', 'groundwater', 'impacts', 'depressions', 'dams'];
 const LAST = ['drainage', 'dem'];
 
+interface Overview {
+  level: number;
+  width: number;
+  height: number;
+  values: Float32Array;
+}
+
 /** @param inputs The locations that the job names. */
 export async function writeReport(context: Context, outputs: RasterOutput[], inputs: string[]): Promise<void> {
   const rasters = await Promise.all(outputs.map((output) => describeRaster(context, output)));
+  const readOverview = await overviewReader(context);
   const shorten = shortener(inputs);
   const pictures: Pictures = { ofMap: new Map() };
   const data: ReportData = {
@@ -36,7 +55,7 @@ export async function writeReport(context: Context, outputs: RasterOutput[], inp
 
   const relief = rasters.find(({ name }) => name === HILLSHADE_NAME);
   if (relief) {
-    const overview = await readOverview(context, relief);
+    const overview = await readOverview(relief);
     data.shade = fitShade(overview.values);
     pictures.shade = toPicture(relief, overview, new Uint8Array(overview.values), shadePalette(data.shade));
   }
@@ -45,8 +64,10 @@ export async function writeReport(context: Context, outputs: RasterOutput[], inp
     const raster = rasters.find(({ name }) => name === view.raster);
     const map: ScaledMap = { title: view.title, raster: raster?.name, points: view.points };
     if (!raster) return view.points?.length ? [map] : [];
-    const overview = await readOverview(context, raster);
-    map.scale = fitScale(view, overview.values);
+    const overview = await readOverview(raster);
+    // Scenarios share the scale of the highest, so that their colours can be compared.
+    const highest = rasters.find(({ name }) => name === raster.name.replace(SCENARIO_SUFFIX, '-hi')) ?? raster;
+    map.scale = fitScale(view, (await readOverview(highest)).values) ?? fitScale(view, overview.values);
     const scale = map.scale ?? { colours: 'water', low: 0, high: 1, beyond: [false, false] };
     pictures.ofMap.set(map, toPicture(raster, overview, colourIndices(scale, overview.values), paletteOf(scale)));
     return [map];
@@ -100,9 +121,24 @@ async function describeRaster(context: Context, output: RasterOutput): Promise<R
   };
 }
 
-async function readOverview({ results }: Context, { name, grid }: RasterInfo): Promise<Overview> {
-  const read = await openOverviews((offset, length) => results.getRange(name, offset, length));
-  return read(levelWithin(grid, MAP_PIXELS));
+/** Reads each raster's overview once, with NaN for nodata. */
+async function overviewReader({ results }: Context): Promise<(raster: RasterInfo) => Promise<Overview>> {
+  const sizes = new Map((await results.list('')).map(({ key, size }) => [key, size]));
+  const opener: Opener = {
+    find: async (key) => (sizes.has(key) ? storedSource(results, key, sizes.get(key) ?? 0) : undefined),
+  };
+  const read = new Map<string, Overview>();
+  return async ({ name, grid }) => {
+    const known = read.get(name);
+    if (known) return known;
+    const level = levelWithin(grid, MAP_PIXELS);
+    const raster = await openRaster(opener, name);
+    const plane = [raster, ...raster.overviews][level];
+    const { width, height } = plane.grid;
+    const overview = { level, width, height, values: await plane.read(wholeWindow(plane.grid)) };
+    read.set(name, overview);
+    return overview;
+  };
 }
 
 function toPicture({ grid, unit }: RasterInfo, overview: Overview, indices: Uint8Array, palette: Uint8Array): Picture {

@@ -33,7 +33,7 @@ export function EstimateView({
           </div>
         ))}
       </dl>
-      <p class="help">{notes.join(' ')}</p>
+      {onAws && <p class="help">{notes.join(' ')}</p>}
     </>
   );
 }

@@ -1,5 +1,5 @@
-import type { MapGrid } from '../../lib/report/data.js';
-import { levelWithin, type Overview, openOverviews, type ReadOverview } from '../../lib/report/overviews.js';
+import { levelWithin, type MapGrid } from '../../lib/report/data.js';
+import { type Overview, openOverviews, type ReadOverview } from './overviews.js';
 
 /** The width of a COG's blocks. */
 const BLOCK = 256;

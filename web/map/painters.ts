@@ -3,6 +3,7 @@ import type { ColourScale } from '../../lib/report/data.js';
 import { colourIndices, paletteOf, shadePalette } from '../../lib/report/view/colours.js';
 import { pointColour } from '../../lib/report/view/legend.js';
 import { markerPath } from '../../lib/report/view/marker.js';
+import { FONT } from '../../lib/report/view/styles.js';
 import type { Cog, Sampler } from './cog.js';
 
 /** Width and height of a tile, in CSS pixels. */
@@ -81,7 +82,7 @@ export function pointPainter(points: MapPoint[]): Painter {
     const pen = penOf(canvas);
     // Many points are small until the map is close enough to tell them apart.
     const radius = points.length <= 60 ? 6 : points.length <= 400 ? 3 : 2;
-    pen.font = '600 12px system-ui, sans-serif';
+    pen.font = `600 12px ${FONT}`;
     pen.lineJoin = 'round';
     pen.strokeStyle = '#fff';
     for (const { x, y, group, label } of points) {

@@ -6,7 +6,7 @@ const IN_METRES = /^(depressions|mounts|dams|ponds|groundwater|impacts|layers)\/
 const UNITS: [RegExp, string][] = [
   [/^(zone_)?area(_(lo|mid|hi))?$/, 'm²'],
   [/^(volume|vol_(lo|mid|hi)|(\w+_)?storage)$/, 'm³'],
-  [/_(elev|depth|height|axis|distance)$|^(ht_\w+|perimeter|length|targ_thick)$/i, 'm'],
+  [/_(elev|depth|height|axis|distance)$|^(ht_\w+|perimeter|moved|length|targ_thick)$/i, 'm'],
   [/^orientation$/, '°'],
 ];
 /** Names and codes, which may look like numbers. */

@@ -94,12 +94,8 @@ export async function featuresAt(files: RunFiles, product: string, sites: Site[]
   return [...near, ...areas.flat()].sort((a, b) => onShow(b) - onShow(a));
 }
 
-/** The raster shows a dam's id where all ids are positive integers, and otherwise its place in the file. */
-async function pondRow(files: RunFiles, number: number, dam?: string): Promise<Row | undefined> {
-  if (dam === undefined && !(number > 0)) return undefined;
-  const { rows } = await files.table(PONDS);
-  if (dam !== undefined) return rows.find((row) => row.dam_id === dam);
-  const dams = (await files.table(DAMS)).rows;
-  if (dams.every((row) => /^[1-9]\d*$/.test(row.dam_id))) return files.rowWith(PONDS, 'dam_id', number);
-  return rows.find((row) => row.dam_id === dams[number - 1]?.dam_id);
+/** The pond of a dam that was clicked, or else of the dam that has this number in the raster. */
+async function pondRow(files: RunFiles, number: number, clicked?: string): Promise<Row | undefined> {
+  const dam = clicked ?? (number > 0 ? (await files.rowWith(DAMS, 'raster_id', number))?.dam_id : undefined);
+  return dam === undefined ? undefined : (await files.table(PONDS)).rows.find((row) => row.dam_id === dam);
 }

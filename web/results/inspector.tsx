@@ -21,7 +21,7 @@ function labelOf(table: string, column: string): string {
 export function FeatureCard({ feature: { title, table, row } }: { feature: Feature }): VNode {
   const columns = Object.keys(row)
     .slice(1)
-    .filter((column) => row[column] !== '');
+    .filter((column) => row[column] !== '' && column !== 'raster_id');
   const compared = columns.filter((column) => column.endsWith('_mid'));
   const scenarios = Object.entries(SCENARIO_NAMES);
   return (

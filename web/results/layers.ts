@@ -1,6 +1,12 @@
 /** The layers that the map of a run offers. */
 import type { MapView } from '../../lib/engine/summary.js';
-import { type ColourScale, HILLSHADE_NAME, type RasterInfo, type ScaledMap } from '../../lib/report/data.js';
+import {
+  type ColourScale,
+  HILLSHADE_NAME,
+  type RasterInfo,
+  SCENARIO_SUFFIX,
+  type ScaledMap,
+} from '../../lib/report/data.js';
 import { fitScale } from '../../lib/report/view/colours.js';
 import type { SCENARIO_NAMES } from '../../lib/report/view/storage.js';
 import type { RunFiles } from './files.js';
@@ -14,14 +20,13 @@ export interface MapLayer extends ScaledMap {
   featured: boolean;
 }
 
-const SCENARIO = /-(lo|mid|hi)(?=\.tif$)/;
-const SCENARIO_WORDS =
-  /[,:]? *(\(|with |for |behind |under )?\b(lo|low|mid|middle|median|hi|high)\b[- ]?(height )?(dams?|scenario)?\)?$/i;
+/** The last clause of a title, if it names a scenario. */
+const SCENARIO_WORDS = /(, | \()[^,(]*\b(lo|low|mid|middle|hi|high)\b[^,(]*$/i;
 
-export const hasScenarios = ({ raster = '' }: MapLayer): boolean => SCENARIO.test(raster);
+export const hasScenarios = ({ raster = '' }: MapLayer): boolean => SCENARIO_SUFFIX.test(raster);
 
 export function rasterOf(files: RunFiles, { raster }: MapLayer, scenario: Scenario): RasterInfo | undefined {
-  return files.raster(raster?.replace(SCENARIO, `-${scenario}`)) ?? files.raster(raster);
+  return files.raster(raster?.replace(SCENARIO_SUFFIX, `-${scenario}`)) ?? files.raster(raster);
 }
 
 export function layersOf({ report }: RunFiles): MapLayer[] {
@@ -33,7 +38,7 @@ export function layersOf({ report }: RunFiles): MapLayer[] {
     .map(({ name, title }) => ({ title, raster: name, product: name.split('/')[0], featured: false }));
   const layers = new Map<string, MapLayer>();
   for (const layer of [...(featured ?? []), ...(others ?? [])]) {
-    const raster = layer.raster?.replace(SCENARIO, '-mid');
+    const raster = layer.raster?.replace(SCENARIO_SUFFIX, '-mid');
     const title = hasScenarios(layer) ? layer.title.replace(SCENARIO_WORDS, '') : layer.title;
     if (!layers.has(raster ?? title)) layers.set(raster ?? title, { ...layer, raster, title });
   }
@@ -49,6 +54,6 @@ function usualColours({ name, integer }: RasterInfo): Pick<MapView, 'colours' | 
 /** Scenarios share the scale of the highest, so that their colours can be compared. */
 export async function scaleOf(files: RunFiles, layer: MapLayer): Promise<ColourScale | undefined> {
   const raster = rasterOf(files, layer, 'hi');
-  if (!raster || (layer.scale && !hasScenarios(layer))) return layer.scale;
-  return fitScale(layer.scale ?? usualColours(raster), (await files.cog(raster).preview()).values);
+  if (!raster || layer.scale) return layer.scale;
+  return fitScale(usualColours(raster), (await files.cog(raster).preview()).values);
 }

@@ -58,7 +58,13 @@ function Source({ form, at, made, label }: { form: Form; at: string; made: strin
   );
 }
 
-export function DamsStep({ form }: { form: Form }): VNode {
+export function DamsStep({ form: whole }: { form: Form }): VNode {
+  const set = (key: string, text: string): void => {
+    whole.set(key, text);
+    // Ids follow the order of the file, so those left out of one file mean nothing in another.
+    if (key === 'impacts.dams') whole.set('impacts.drop', '');
+  };
+  const form = { ...whole, set };
   return (
     <>
       <p>

@@ -5,8 +5,8 @@ import { type AxisScale, xScale, yScale } from './axes.js';
 import { rampColour } from './colours.js';
 import { colourOf, fixed, Markers } from './marker.js';
 import { extent, formatNumber, withUnit } from './numbers.js';
+import { FONT } from './styles.js';
 
-const FONT = 'system-ui, "Segoe UI", Roboto, "Helvetica Neue", "Liberation Sans", Arial, sans-serif';
 const INK = '#4a5760';
 const PLOT_HEIGHT = 200;
 /** The width of a character, near enough to keep labels apart. */

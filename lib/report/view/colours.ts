@@ -1,34 +1,34 @@
 /** Turns values into colours. Every ramp changes steadily in lightness, so colour-blind readers can order it. */
 import type { MapView } from '../../engine/summary.js';
 import type { ColourScale } from '../data.js';
-import { extent, roundTicks } from './numbers.js';
+import { roundTicks } from './numbers.js';
 
 /** Okabe and Ito's set, which stays distinct under the common kinds of colour blindness. */
-export const CATEGORIES = ['#0072b2', '#d55e00', '#009e73', '#e69f00', '#cc79a7', '#56b4e9', '#f0e442', '#333333'];
+export const CATEGORIES = ['#0072b2', '#e69f00', '#009e73', '#d55e00', '#cc79a7', '#56b4e9', '#f0e442', '#333333'];
+
+const channels = (hex: string): number[] =>
+  [1, 3, 5, 7].map((at) => Number.parseInt(hex.padEnd(9, 'f').slice(at, at + 2), 16));
 
 /** Evenly spaced stops, with their opacity over a hillshade. `sequential` is viridis. */
 const RAMPS = {
-  water: ['#5cc3f2c8', '#1d8fe0f0', '#0f5bc2ff', '#0b328fff', '#0a1650ff'],
-  sequential: ['#440154c0', '#3b528bc0', '#21918cc0', '#5ec962c0', '#fde725c0'],
-  diverging: ['#8a3f06f0', '#e0913cd8', '#f5f5f030', '#4ba0dcd8', '#0b328ff0'],
+  water: ['#5cc3f2c8', '#1d8fe0f0', '#0f5bc2ff', '#0b328fff', '#0a1650ff'].map(channels),
+  sequential: ['#440154c0', '#3b528bc0', '#21918cc0', '#5ec962c0', '#fde725c0'].map(channels),
+  diverging: ['#8a3f06f0', '#e0913cd8', '#f5f5f030', '#4ba0dcd8', '#0b328ff0'].map(channels),
 };
 
 /** Palette index 0 is clear, and 1 to this run along the ramp. */
 const TOP = 255;
-const SAMPLES = 20_000;
+const SAMPLES = 4000;
 /** The share of values that may pass each end of a scale, so that a few outliers do not wash out the rest. */
 const TAIL = 0.01;
-
-const channels = (hex: string): number[] =>
-  [1, 3, 5, 7].map((at) => Number.parseInt(hex.padEnd(9, 'f').slice(at, at + 2), 16));
 
 /** Red, green, blue and alpha at a place from 0 to 1 along a ramp. */
 function rampAt(ramp: keyof typeof RAMPS, place: number): number[] {
   const stops = RAMPS[ramp];
   const at = Math.max(0, Math.min(1, place)) * (stops.length - 1);
   const first = Math.min(Math.floor(at), stops.length - 2);
-  const to = channels(stops[first + 1]);
-  return channels(stops[first]).map((from, i) => Math.round(from + (to[i] - from) * (at - first)));
+  const to = stops[first + 1];
+  return stops[first].map((from, i) => Math.round(from + (to[i] - from) * (at - first)));
 }
 
 /** An opaque CSS colour, for legends and charts. */
@@ -36,12 +36,25 @@ export function rampColour(ramp: keyof typeof RAMPS, place: number): string {
   return `rgb(${rampAt(ramp, place).slice(0, 3)})`;
 }
 
-const isDrawn = ({ colours, logarithmic }: Pick<MapView, 'colours' | 'logarithmic'>, value: number): boolean =>
-  colours === 'water' || logarithmic
-    ? value > 0
-    : colours === 'classes'
-      ? value > 0 || value < 0
-      : !Number.isNaN(value);
+/** Only values above this are drawn. */
+const floorOf = ({ colours, logarithmic }: Pick<MapView, 'colours' | 'logarithmic'>): number =>
+  colours === 'water' || colours === 'classes' || logarithmic ? 0 : Number.NEGATIVE_INFINITY;
+
+/** The finite values above `floor`, with the least and the greatest. */
+function drawnValues(values: Float32Array | Float64Array, floor: number): [Float64Array, number, number] {
+  const kept = new Float64Array(values.length);
+  let count = 0;
+  let least = Number.MAX_VALUE;
+  let most = -Number.MAX_VALUE;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (!(value > floor && value <= Number.MAX_VALUE)) continue;
+    kept[count++] = value;
+    if (value < least) least = value;
+    if (value > most) most = value;
+  }
+  return [kept.subarray(0, count), least, most];
+}
 
 /** A scale with round ends that suits the values, or undefined if none of them would be drawn. */
 export function fitScale(
@@ -49,17 +62,11 @@ export function fitScale(
   values: Float32Array | Float64Array,
 ): ColourScale | undefined {
   const { colours, logarithmic } = view;
-  const kept = new Float64Array(values.length);
-  let count = 0;
-  for (let i = 0; i < values.length; i++) {
-    if (isDrawn(view, values[i]) && Number.isFinite(values[i])) kept[count++] = values[i];
-  }
-  if (count === 0) return undefined;
-  const drawn = kept.subarray(0, count);
-  const [least, most] = extent(drawn);
+  const [drawn, least, most] = drawnValues(values, floorOf(view));
+  if (drawn.length === 0) return undefined;
   if (colours === 'classes') {
     const distinct = new Set<number>();
-    for (let i = 0; i < count && distinct.size <= CATEGORIES.length; i++) distinct.add(drawn[i]);
+    for (let i = 0; i < drawn.length && distinct.size <= CATEGORIES.length; i++) distinct.add(drawn[i]);
     const classes = distinct.size <= CATEGORIES.length ? [...distinct].sort((a, b) => a - b) : undefined;
     return { colours, low: least, high: most, beyond: [false, false], classes };
   }
@@ -88,14 +95,16 @@ function roundEnds(view: Pick<MapView, 'colours' | 'logarithmic'>, drawn: Float6
 export function colourIndices(scale: ColourScale, values: Float32Array | Float64Array): Uint8Array {
   const { colours, logarithmic, classes } = scale;
   const indices = new Uint8Array(values.length);
+  const floor = floorOf(scale);
+  const listing = colours === 'classes';
   const low = logarithmic ? Math.log(scale.low) : scale.low;
   const gain = (TOP - 1) / ((logarithmic ? Math.log(scale.high) : scale.high) - low);
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
-    if (!isDrawn(scale, value)) continue;
-    if (colours === 'classes') {
+    if (!(value > floor)) continue;
+    if (listing) {
       const listed = classes ? classes.indexOf(value) : -1;
-      indices[i] = 1 + (listed >= 0 ? listed : Math.abs(value) % (CATEGORIES.length - 1));
+      indices[i] = 1 + (listed >= 0 ? listed : value % (CATEGORIES.length - 1));
     } else indices[i] = Math.max(1, Math.min(TOP, 1.5 + ((logarithmic ? Math.log(value) : value) - low) * gain));
   }
   return indices;

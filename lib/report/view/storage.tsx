@@ -42,7 +42,7 @@ export function StorageView({ storage }: { storage: Storage[] }): VNode {
         The dams would store about <strong>{about(mid.totalM3)} m³</strong> of water
       </p>
       <p class="range">
-        That is {about(mid.totalM3 / M3_PER_ACRE_FOOT)} acre-feet, with dams of middling height. Low dams would store{' '}
+        That is {about(mid.totalM3 / M3_PER_ACRE_FOOT)} acre-feet, with dams of mid height. Low dams would store{' '}
         {about(low.totalM3)} m³ and high dams {about(high.totalM3)} m³.
         {!below && ' Water below ground was not modelled.'}
       </p>

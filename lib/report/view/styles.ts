@@ -1,10 +1,12 @@
+export const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif';
+
 /** Type, colours, and the look of the views that the report and the web app share. */
 export const SHARED_STYLES = `
 :root {
   --ink: #15252e; --soft: #4f5f69; --line: #dbe2e6; --wash: #f3f7f9; --deep: #0c3547; --water: #0a67a3;
   --below: #e69f00; --warn: #8a4b00; --warn-wash: #fff6e5;
   color: var(--ink); print-color-adjust: exact; -webkit-print-color-adjust: exact;
-  font: 15px/1.5 system-ui, "Segoe UI", Roboto, "Helvetica Neue", "Liberation Sans", Arial, sans-serif;
+  font: 15px/1.5 ${FONT};
 }
 * { box-sizing: border-box; }
 body, h1, h2, h3, p, figure, dl, dd { margin: 0; }
@@ -36,6 +38,7 @@ tr > :last-child { padding-right: 0; }
 .storage .headline { font-size: 1.75rem; line-height: 1.2; letter-spacing: -0.02em; }
 .storage strong { color: var(--water); white-space: nowrap; }
 .storage .range { margin: 0.5rem 0 1rem; color: var(--soft); }
+.storage thead th { white-space: nowrap; }
 .storage tbody th { font-weight: inherit; white-space: nowrap; }
 .storage tbody tr > * { padding-block: 0.55rem; }
 .storage .likely { font-weight: 700; }

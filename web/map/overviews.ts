@@ -1,22 +1,15 @@
-/** Reads the COGs that a run published, at any level of detail. It runs in the browser too. */
+/** Reads the COGs that a run published, at any level of detail. */
 import { GeoTIFF } from 'geotiff';
-import type { Window } from '../raster/window.js';
-import type { MapGrid } from './data.js';
+import type { Window } from '../../lib/raster/window.js';
 
-/** Cells with NaN for nodata. At level n one of them spans 2ⁿ cells of the grid. */
+/** Cells with NaN for nodata. */
 export interface Overview {
-  level: number;
   width: number;
   height: number;
   values: Float32Array | Float64Array;
 }
 
 export type ReadOverview = (level: number, window?: Window) => Promise<Overview>;
-
-/** The finest level that is at most `cells` wide and high. From 256 cells up, every COG has it. */
-export function levelWithin({ width, height }: Pick<MapGrid, 'width' | 'height'>, cells: number): number {
-  return Math.max(0, Math.ceil(Math.log2(Math.max(width, height) / cells)));
-}
 
 export async function openOverviews(
   read: (offset: number, length: number) => Promise<Uint8Array>,
@@ -35,10 +28,10 @@ export async function openOverviews(
       height: image.getHeight(),
     };
     const [band] = await image.readRasters({ window: [col, row, col + width, row + height] });
-    if (band instanceof Float32Array || band instanceof Float64Array) return { level, width, height, values: band };
+    if (band instanceof Float32Array || band instanceof Float64Array) return { width, height, values: band };
     const values = new Float64Array(band as ArrayLike<number>);
     const nodata = image.getGDALNoData();
     for (let i = 0; i < values.length; i++) if (values[i] === nodata) values[i] = Number.NaN;
-    return { level, width, height, values };
+    return { width, height, values };
   };
 }
