@@ -49,7 +49,14 @@ export class LocalBackend implements Backend {
   static async open(folder: string): Promise<LocalBackend> {
     const workspace = resolve(folder);
     const runs = join(workspace, 'runs');
-    const unlock = await lockFolder(runs).catch((error) => Promise.reject(explainWriteFailure(error, workspace)));
+    const unlock = await lockFolder(runs).catch((error) => {
+      if (!(error instanceof InputError)) throw explainWriteFailure(error, workspace);
+      throw new InputError(
+        error.message
+          .replace(': another run is writing here', ' is already being served')
+          .replace('Wait for it', 'Use that server'),
+      );
+    });
     const records = new RunRecords(runs, (message) => console.error(`warning: ${message}`));
     const backend = new LocalBackend(workspace, records, unlock);
     for (const { run } of records.all()) if (!isFinished(run)) run.status = 'queued';

@@ -1,0 +1,126 @@
+import { readFileSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
+import { expect, it } from 'vitest';
+import { validate } from '../../lib/index.js';
+import { epsgCrs } from '../../lib/raster/crs.js';
+import { fromFunction } from '../support/project.js';
+import { countPixels, openApp } from './support.js';
+
+/** Level ground with a pit 2 m deep and 21 cells square at its centre. */
+const pit = (size) =>
+  fromFunction(size, size, (col, row) =>
+    Math.max(Math.abs(col - (size >> 1)), Math.abs(row - (size >> 1))) <= 10 ? 98 : 100,
+  );
+
+it('runs the example, and shows its ponds, tables, files and report', async () => {
+  const { project, page, button, download, shot } = await openApp();
+  await shot('new-run');
+  await button('Load the example').click();
+  await page.getByText('Processor time').waitFor();
+  await shot('new-run-filled');
+  await button('Start the run').click();
+  await page.getByText('The dams would store').waitFor();
+
+  await expect.poll(async () => (await countPixels(page)).grey).toBeGreaterThan(100_000);
+  const wet = {};
+  for (const height of ['Low', 'High']) {
+    await page.getByRole('radio', { name: height, exact: true }).check();
+    await page.locator('.map-legend').getByText(`${height.toLowerCase()} dams`).waitFor();
+    await expect
+      .poll(async () => (wet[height] = (await countPixels(page)).blue))
+      .toBeGreaterThan(height === 'Low' ? 0 : wet.Low);
+  }
+  await shot('results');
+
+  await page.getByRole('radio', { name: 'Tables' }).check();
+  const ponds = parse(await download(page.getByRole('link', { name: 'Download CSV' })), { columns: true });
+  const [largest] = ponds.sort((a, b) => b.vol_mid - a.vol_mid);
+  await button(/^vol_mid/).click();
+  await expect.poll(() => page.locator('.data tbody button').first().innerText()).toBe(largest.dam_id);
+  await page.locator('.data tbody button').first().click();
+  const card = page.locator('.feature', { hasText: `Pond ${largest.dam_id}` });
+  expect(await card.innerText()).toContain(Math.round(largest.vol_hi).toLocaleString('en-US'));
+  await shot('results-pond');
+
+  await page.getByRole('radio', { name: 'Downloads' }).check();
+  await shot('results-downloads');
+  const job = project.write('saved/job.json', await download(button('job.json')));
+  expect((await validate(job)).products).toContain('groundwater');
+
+  const [report] = await Promise.all([
+    page.waitForEvent('popup'),
+    page.getByRole('link', { name: 'Open the report' }).click(),
+  ]);
+  expect(await report.locator('.headline').innerText()).toBe(await page.locator('.headline').innerText());
+  expect(await report.locator('.scale-bar').count()).toBe(await report.locator('svg.map').count());
+  await shot('report', report);
+
+  await page.getByRole('link', { name: 'Runs', exact: true }).click();
+  await page.getByRole('row', { name: /Example.*Finished/ }).waitFor();
+  await shot('runs');
+});
+
+it('puts each error beside its field, and loses nothing typed', async () => {
+  const { project, page, button, field, input, drop, shot } = await openApp();
+  const dem = readFileSync(await project.raster('dem.tif', pit(61)));
+  await drop('dem', { 'cut.tif': dem.subarray(0, dem.length - 40) });
+  await page.getByRole('checkbox', { name: /^Depressions/ }).check();
+  await input('depressions.interval').fill('0,25');
+  await field('depressions.interval').getByText('Expected a number').waitFor();
+  await button('Start the run').click();
+  await expect.poll(() => page.evaluate(() => document.activeElement.id)).toBe('field-depressions.interval');
+  await shot('new-run-error');
+
+  await page.reload();
+  expect(await input('depressions.interval').inputValue()).toBe('0,25');
+  await input('depressions.interval').fill('0.25');
+  await page.keyboard.press('Enter');
+  await page.getByText('The run failed').waitFor();
+  await shot('run-failed');
+  await button('Change the job').click();
+  await field('dem').locator('.fault').getByText('cut.tif').waitFor();
+  expect(await input('depressions.interval').inputValue()).toBe('0.25');
+});
+
+it('cancels a run, goes on with it, and shows a depression by keyboard, through --api', async () => {
+  const { project, page, button, drop, shot } = await openApp({ viaApi: true });
+  await drop('dem', { 'dem.tif': readFileSync(await project.raster('dem.tif', pit(3001))) });
+  await page.getByRole('checkbox', { name: /^Depressions/ }).check();
+  await page.getByText('Cost on AWS').waitFor();
+  await button('Start the run').click();
+  await button('Cancel the run').click();
+  await button('Go on from where it stopped').click();
+  await button('Cancel the run').waitFor();
+  await shot('run-progress');
+
+  await page.locator('.map').focus();
+  await page.keyboard.press('Enter');
+  const card = await page.locator('.feature', { hasText: 'Depression 1' }).innerText();
+  expect(card).toMatch(/Area \(m²\)\s+44,100/);
+  expect(await page.locator('.inspector .totals dd').innerText()).toBe('2 m');
+  await shot('results-depression');
+});
+
+it('draws a grid in degrees, and fetches the street map only when asked', async () => {
+  const { project, page, button, drop } = await openApp();
+  const place = { west: -79, north: 60, cellWidth: 1e-3, cellHeight: 1e-3, crs: epsgCrs(4326) };
+  await drop('dem', { 'dem.tif': readFileSync(await project.raster('dem.tif', pit(41), place)) });
+  await page.getByRole('checkbox', { name: /^Depressions/ }).check();
+  await button('Start the run').click();
+
+  // At 60° north a cell is half as wide as it is high, and the grid fills the map's height.
+  const { height } = await page.locator('.map').boundingBox();
+  const pitPixels = 0.5 * ((21 / 41) * height) ** 2;
+  await expect.poll(async () => (await countPixels(page)).blue / pitPixels).toBeCloseTo(1, 1);
+
+  const asked = [];
+  await page.route('https://tile.openstreetmap.org/**', (route) => {
+    asked.push(/(\d+)\/(\d+)\/(\d+)/.exec(route.request().url()).slice(1).map(Number));
+    return route.abort();
+  });
+  await page.getByLabel('Street map').check();
+  await page.getByText('The street map needs the internet').waitFor();
+  const [zoom, x, y] = asked[0];
+  expect(((x + 0.5) / 2 ** zoom) * 360 - 180).toBeCloseTo(-79, 0);
+  expect((Math.atan(Math.sinh(Math.PI * (1 - (2 * y + 1) / 2 ** zoom))) * 180) / Math.PI).toBeCloseTo(60, 0);
+});
