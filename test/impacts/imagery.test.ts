@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { Random } from '../../lib/base/random.js';
+import { encodeCog } from '../../lib/raster/cog/encode.js';
 import { transformer } from '../../lib/raster/crs.js';
 import { flakyServer } from '../support/flaky-server.js';
 import { PLACE, testCrs } from '../support/project.js';
@@ -35,8 +37,29 @@ test('the study gives its known answers, the same at any tile size and from a pa
   for (const name of ['metrics.csv', 'summary.csv', 'points.csv', 'zones.geojson']) {
     expect(served.bytes(`impacts/${name}`).toString()).toBe(saved.bytes(`impacts/${name}`).toString());
   }
-  const reads = server.requests.filter(({ path }) => path.startsWith('/scenes/'));
-  expect(reads.every(({ headers }) => headers.range)).toBe(true);
+});
+
+test('a DEM, dams and a date are enough', async () => {
+  const { study, project } = await openStudy();
+  await serveStudy(study);
+  project.write('dams.csv', `x,y\n${cellXy(40, 20)}\n${cellXy(40, 60)}`);
+  const { table } = await project.run({ dem: 'dem.tif', impacts: { dams: 'dams.csv', date: '2022-07-01' } });
+  const july = table('impacts/metrics.csv').filter(({ month, lst }) => month === '2022-07' && lst !== '');
+  expect(pick(july, 'id')).toEqual(['P1', 'P2', 'N1', 'N2']);
+});
+
+test('only the blocks of a scene that are under the zones are fetched', async () => {
+  const { study, run } = await openStudy([sentinelScene('2022-05-01')]);
+  const random = new Random(1);
+  const noise = new Uint16Array(1536 ** 2).map(() => 1200 + random.below(600));
+  const grid = { ...PLACE, width: 1536, height: 1536, west: PLACE.west - 5120, north: PLACE.north + 5120 };
+  const red = await encodeCog({ grid, type: 'uint16', nodata: 0, resampling: 'max' }, noise);
+  study.files['scenes/S2_2022-05-01-red.tif'] = red;
+  const server = await serveStudy(study);
+  expect(Number(rowsOf(await run({ catalog: server.url }), 'P1')[0].ndvi)).toBeCloseTo(5 / 7, 1);
+  const ranges = server.requests.filter(({ path }) => path.endsWith('red.tif')).map(({ headers }) => headers.range);
+  const bytes = ranges.map((range) => range.match(/\d+/g)).reduce((sum, [first, last]) => sum + (last - first + 1), 0);
+  expect(bytes).toBeLessThan(red.length / 4);
 });
 
 describe('Sentinel-2', () => {

@@ -4,6 +4,7 @@ import type { Context } from '../../engine/step.js';
 import { parseCrs } from '../../raster/crs.js';
 import type { Grid } from '../../raster/grid.js';
 import { findField, readVector, type VectorLayer } from '../../vector/index.js';
+import type { VectorOptions } from '../../vector/read.js';
 import type { Reach } from './complexes.js';
 import { flatLines, stationsM } from './lines.js';
 import type { DamsOptions } from './options.js';
@@ -15,8 +16,6 @@ function numberIn(value: unknown): number | undefined {
   if (text === '') return Number.NaN;
   return Number.isFinite(Number(text)) ? Number(text) : undefined;
 }
-
-type VectorOptions = NonNullable<Parameters<typeof readVector>[2]>;
 
 /** A layer of lines in the grid's CRS. `crs` is the section's key, for a file that names none. */
 export async function readLines(

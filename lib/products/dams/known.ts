@@ -11,19 +11,17 @@ import type { DamsOptions } from './options.js';
 /** A pond's walk stops this far above its dam. */
 const TALL_M = 5;
 
-const METRES_IN: Record<string, number> = { ft: 0.3048, feet: 0.3048, cm: 0.01, mm: 0.001, in: 0.0254 };
-
 /** `dam_id` must name every dam once. A column `id` is used if it does, since a GIS often fills one with zeros. */
 function readIds({ table, rows }: Points): string[] {
   const column = table.find('dam_id');
   if (!column) {
     const plain = table.find('id');
-    const ids = rows.map((row) => row.text(plain));
+    const ids = rows.map((row) => row.id(plain));
     return !ids.includes('') && new Set(ids).size === ids.length ? ids : rows.map((_, i) => String(i + 1));
   }
   const seen = new Map<string, Row>();
   for (const row of rows) {
-    const id = row.text(column);
+    const id = row.id(column);
     if (id === '') row.fail('the id is missing', column);
     if (seen.has(id)) row.fail(`the id "${id}" is used twice; it is also at ${seen.get(id)?.place}`, column);
     seen.set(id, row);
@@ -34,7 +32,7 @@ function readIds({ table, rows }: Points): string[] {
 function readHeights(row: Row, columns: (Column | undefined)[]): Heights {
   let tallest = 0;
   return columns.map((column) => {
-    const height = row.number(column) * (METRES_IN[column?.unit?.toLowerCase() ?? ''] ?? 1);
+    const height = row.number(column) * (column?.metresPerUnit ?? 1);
     if (height < 0) row.fail(`expected a height of 0 or more, or an empty cell, found ${row.text(column)}`, column);
     if (height < tallest) row.fail(`heights must not fall from lo to hi, found ${height} after ${tallest}`, column);
     tallest = height || tallest;

@@ -3,7 +3,8 @@ import KDBush from 'kdbush';
 import { Random } from '../../base/random.js';
 import type { Grid } from '../../raster/grid.js';
 import { distanceM, groundScale } from '../dams/index.js';
-import type { Waterways } from './waterways.js';
+import type { Spot, Waterways } from './waterways.js';
+import { CELL_M } from './zone.js';
 
 export interface Point {
   x: number;
@@ -71,12 +72,23 @@ export async function drawControls(
   const damIndex = new PointIndex(grid, dams);
   const between = (a: Point, b: Point): number => distanceM(grid, a.x, a.y, b.x, b.y);
 
+  // Neighbouring dams share most of their ring, so each spot is checked against the dams once. Null is too near.
+  const checked = waterways.lines.map((): (Point | null)[] => []);
+  const placeAt = (spot: Spot): Point | null => {
+    const [known, step] = [checked[spot.line], spot.stationM / CELL_M];
+    if (known[step] === undefined) {
+      const [x, y] = waterways.positionOf(spot);
+      known[step] = everyDam.nearerThan({ x, y }, minM).length === 0 ? { x, y } : null;
+    }
+    return known[step];
+  };
+
   const drawFor = async (dam: Point, random: Random): Promise<Point | undefined> => {
     const places = waterways
       .spotsNear(dam.x, dam.y, maxM)
-      .map((spot) => waterways.positionOf(spot))
-      .map(([x, y]) => ({ x, y }))
-      .filter((place) => between(dam, place) <= maxM && everyDam.nearerThan(place, minM).length === 0);
+      .map(placeAt)
+      .filter((place): place is Point => place !== null && between(dam, place) <= maxM);
+    if (places.length === 0) return undefined;
     const others = damIndex.nearerThan(dam, 2 * maxM + apartM).flatMap((i) => drawn[i] ?? []);
     for (const spacingM of [apartM, apartM / 2, apartM / 4]) {
       const open = places.filter((place) => others.every((other) => between(place, other) >= spacingM));

@@ -24,7 +24,12 @@ export const etAmounts = new RunValue<Amounts>('impacts/et');
 /** A table has a row for each point and month, or a row for each month and a column for each point. */
 async function readEtTable(context: Context, location: string, sites: readonly Site[]): Promise<Amounts> {
   const options = impactsSection.of(context.job);
-  const table = await openTable(context, location, { ...options, section: 'impacts', expect: [MONTH, 'id', 'et'] });
+  const table = await openTable(context, location, {
+    ...options,
+    section: 'impacts',
+    monthly: true,
+    expect: [MONTH, 'id', 'et'],
+  });
   const monthColumn = table.column(MONTH);
   const idColumn = table.find('id');
   const longColumns = idColumn && [table.column(['et', 'et_mm']), table.find('et_up'), table.find('et_down')];

@@ -95,7 +95,7 @@ function leadOf(ndvi: Overall | undefined, dams: string, controls: string): stri
   const test =
     tested === 0
       ? 'There are too few points to test the difference.'
-      : `The difference is significant (p < 0.05) in ${significant} of the ${counted(tested, 'month')} tested.`;
+      : `The difference is significant (p < 0.05) in ${significant || 'none'} of the ${counted(tested, 'month')} tested.`;
   return (
     `Over ${counted(months, 'month')}, greenness (NDVI) averaged ${ndvi.dams.toFixed(2)} at ${dams} and ` +
     `${ndvi.controls.toFixed(2)} at ${controls}. ${test}`

@@ -59,8 +59,10 @@ export class Waterways {
     const spots: Spot[] = [];
     for (const segment of this.segmentsNear(x, y, reachM)) {
       const line = this.lineOf[segment];
-      const [startM, endM] = this.stations[line].subarray(this.vertexOf[segment]);
-      const { stationM } = this.project(segment, x, y);
+      const vertex = this.vertexOf[segment];
+      const [startM, endM] = [this.stations[line][vertex], this.stations[line][vertex + 1]];
+      // Only a long segment needs to be cut down to the part near the point.
+      const stationM = endM - startM > reachM ? this.project(segment, x, y).stationM : startM;
       const lastM = Math.min(endM, stationM + reachM);
       for (let step = Math.ceil(Math.max(startM, stationM - reachM) / CELL_M); step * CELL_M < lastM; step++) {
         spots.push({ line, stationM: step * CELL_M });
@@ -81,9 +83,9 @@ export class Waterways {
     return course;
   }
 
-  private segmentsNear(x: number, y: number, reachM: number): number[] {
+  private segmentsNear(x: number, y: number, reachM: number): Uint32Array {
     const [across, along] = groundScale(this.grid, y).map((scale) => reachM / scale);
-    return this.index?.search(x - across, y - along, x + across, y + along).sort((a, b) => a - b) ?? [];
+    return new Uint32Array(this.index?.search(x - across, y - along, x + across, y + along) ?? []).sort();
   }
 
   private project(segment: number, x: number, y: number): Spot & { distanceM: number } {
