@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { Random } from '../../lib/base/random.js';
 import { encodeCog } from '../../lib/raster/cog/encode.js';
 import { transformer } from '../../lib/raster/crs.js';
@@ -60,6 +60,30 @@ test('only the blocks of a scene that are under the zones are fetched', async ()
   const ranges = server.requests.filter(({ path }) => path.endsWith('red.tif')).map(({ headers }) => headers.range);
   const bytes = ranges.map((range) => range.match(/\d+/g)).reduce((sum, [first, last]) => sum + (last - first + 1), 0);
   expect(bytes).toBeLessThan(red.length / 4);
+});
+
+test('items saved from the Planetary Computer are signed, and the token reaches no output', async ({
+  onTestFinished,
+}) => {
+  const { study, project, run } = await openStudy([sentinelScene('2022-05-01'), sentinelScene('2022-06-01')]);
+  delete study.files['scenes/S2_2022-06-01-red.tif'];
+  const answer = ({ path, query }) => {
+    if (path.startsWith('/sas/')) return { token: 'sig=hush', 'msft:expiry': '2999-01-01T00:00:00Z' };
+    return query.sig === 'hush' ? study.files[path.slice(1)] : new Response('', { status: 403 });
+  };
+  const server = await flakyServer(answer, ['PLANETARY_COMPUTER']);
+  const [blobs, realFetch] = ['https://account.blob.core.windows.net', fetch];
+  vi.stubGlobal('fetch', (url, init) => realFetch(String(url).replace(blobs, server.url), init));
+  onTestFinished(() => void vi.unstubAllGlobals());
+  for (const item of study.items) {
+    item.links = [{ rel: 'root', href: `${server.url}/stac/v1/` }];
+    for (const asset of Object.values(item.assets)) asset.href = `${blobs}/${asset.href}`;
+  }
+  project.write('items.json', { features: study.items });
+  const result = await run();
+  expect(pick(rowsOf(result, 'P1'), 'month', 'ndvi')).toEqual(['2022-05 0.714286']);
+  expect(result.manifest.warnings.join()).toContain('S2_2022-06-01 was left out');
+  expect(`${result.bytes('manifest.json')}${result.bytes('report.html')}`).not.toContain('hush');
 });
 
 describe('Sentinel-2', () => {
