@@ -99,10 +99,9 @@ describe('inactive cells', () => {
     const result = await run({ conductivity: 'k.tif' });
 
     expect(await differs(result, (col) => (col < 10 ? 100 : col > 30 ? 120 : Number.NaN))).toBe(0);
-    expect(result.manifest.warnings).toEqual([
-      expect.stringMatching(/360 cells are cut off from every stream|k\.tif.* no value above 0 in 60 of 820 cells/),
-      expect.stringMatching(/360 cells are cut off from every stream|k\.tif.* no value above 0 in 60 of 820 cells/),
-    ]);
+    expect(result.manifest.warnings).toHaveLength(2);
+    expect(result.manifest.warnings.join()).toContain('touches no stream: 360 of its cells');
+    expect(result.manifest.warnings.join()).toMatch(/k\.tif.* no value above 0 in 60 of 820 cells/);
   });
 
   test('are those outside the domain, given as polygons or as a mask', async () => {
@@ -146,7 +145,7 @@ describe('with dams', () => {
   test.each([[{}], [{ valleyHeight: 1.5 }]])('every output follows its definition, given %j', async (limit) => {
     const { project, job, dem, conductivity } = await valleys(5, 60, 70, limit);
 
-    const result = await project.run(job, { tileSize: 32 });
+    const result = await project.run({ ...job, ponds: { terrain: 'raw' } }, { tileSize: 32 });
 
     const [streams, hand] = [await cellsOf(result, 'drainage/streams'), await cellsOf(result, 'drainage/hand')];
     const isActive = (i) => !Number.isNaN(dem.cells[i]) && (!limit.valleyHeight || hand[i] <= limit.valleyHeight);
@@ -197,6 +196,20 @@ describe('with dams', () => {
     expect(whole).toHaveLength(26);
     expect(files(await project.run(job, { tileSize: 16 }))).toEqual(whole);
     expect(files(await project.run(job, { tileSize: 37, workers: 2 }))).toEqual(whole);
+  });
+
+  test('does not credit a dam with the depth of a natural pit', async () => {
+    const { project, raster, run } = await strip();
+    const pit = (col, row) => (col === 20 && row > 5 && row < 9 ? 30 : 0);
+    await raster('dem.tif', (col, row) => 100 + Math.abs(col - 20) / 2 - row / 10 - pit(col, row));
+    await raster('streams.tif', (col) => Number(col === 20));
+    project.write('dams.csv', `x,y,ht_lo,ht_mid,ht_hi\n${PLACE.west + 205},${PLACE.north - 115},0.5,1,2`);
+
+    const result = await run({ conductivity: 1, fraction: 1 }, { dams: { points: 'dams.csv' } });
+
+    const highest = Math.max(...(await cellsOf(result, 'groundwater/change-mid')));
+    expect(highest).toBeGreaterThan(0.3);
+    expect(highest).toBeLessThan(1);
   });
 
   test('says that hillslopes are counted unless the model is limited, and what fraction was assumed', async () => {

@@ -6,6 +6,7 @@ import type { Layer, Tiles } from '../../engine/tiles.js';
 import { cellCentre } from '../../raster/grid.js';
 import { demFrame, elevation } from '../dem/index.js';
 import { heightAboveStream, streamCells } from '../drainage/index.js';
+import { filledElevation } from '../fill/index.js';
 import { aquiferThickness } from '../layers/index.js';
 import { requireSoilMaps, soilConductivity, soilPorosity } from '../soils/index.js';
 import { readDomain, sampleRaster } from './domain.js';
@@ -13,6 +14,7 @@ import {
   conductivityLayer,
   fractionLayer,
   scenariosOf,
+  standsOnFilled,
   streamHeadLayer,
   thicknessLayer,
   verticalConductivityLayer,
@@ -73,7 +75,7 @@ export const aquiferStep = demFrame.tileStep(
   async (context, tiles, tile) => {
     const options = groundwaterSection.of(context.job);
     // Cells are struck from the model by making their ground NaN.
-    const ground = await tiles.read(elevation, tile);
+    const ground = await tiles.read(standsOnFilled(context) ? filledElevation : elevation, tile);
     if (options.domain) strike(ground, await readDomain(context, options.domain, tiles.grid, tiles.window(tile)));
     const census: Census = { inDomain: ground.length - countNaN(ground), streams: 0, values: {} };
     if (options.valleyHeight !== undefined) {

@@ -9,7 +9,7 @@ import { soils } from '../soils/index.js';
 import { aquiferStep } from './aquifer.js';
 import { cutStep } from './cut-step.js';
 import { headStep } from './head-step.js';
-import { changeLayer, headLayer, scenariosOf, settingsOf, storedLayer } from './layers.js';
+import { changeLayer, headLayer, SETTING_NAMES, scenariosOf, settingsOf, storedLayer } from './layers.js';
 import { modflowStep } from './modflow.js';
 import { groundwaterSection } from './options.js';
 import { mergeStep, solveStep } from './solve-steps.js';
@@ -47,10 +47,12 @@ export const groundwater = defineProduct({
   },
   steps: [aquiferStep, cutStep, mergeStep, solveStep, headStep, storageStep, modflowStep],
   rasters: (context) => [
-    ...settingsOf(context).map((setting) => output(`head-${setting}`, `Head, ${setting}`, headLayer(setting))),
+    ...settingsOf(context).map((setting) =>
+      output(`head-${setting}`, `Head, ${SETTING_NAMES[setting]}`, headLayer(setting)),
+    ),
     ...scenariosOf(context).flatMap((scenario) => [
-      output(`change-${scenario}`, `Change in head, ${scenario}`, changeLayer(scenario)),
-      output(`stored-${scenario}`, `Added groundwater, ${scenario}`, storedLayer(scenario)),
+      output(`change-${scenario}`, `Change in head, ${SETTING_NAMES[scenario]}`, changeLayer(scenario)),
+      output(`stored-${scenario}`, `Added groundwater, ${SETTING_NAMES[scenario]}`, storedLayer(scenario)),
     ]),
   ],
   summarize,

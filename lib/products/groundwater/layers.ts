@@ -1,9 +1,12 @@
 import type { Plan } from '../../engine/step.js';
 import { defineLayer, type Layer } from '../../engine/tiles.js';
 import { SCENARIOS, type Scenario } from '../dams/index.js';
+import { SCENARIO_NAMES, usesFilledTerrain } from '../ponds/index.js';
 
 /** What is solved for: the land without ponds, or with those of a scenario. */
 export type Setting = 'start' | Scenario;
+
+export const SETTING_NAMES: Record<Setting, string> = { start: 'without ponds', ...SCENARIO_NAMES };
 
 /** None in a job without dams. */
 export function scenariosOf({ job }: Pick<Plan, 'job'>): readonly Scenario[] {
@@ -11,6 +14,12 @@ export function scenariosOf({ job }: Pick<Plan, 'job'>): readonly Scenario[] {
 }
 
 export const settingsOf = (plan: Plan): Setting[] => ['start', ...scenariosOf(plan)];
+
+/**
+ * Where ponds stand on the filled DEM, so must the streams of the start. Otherwise the rise from the floor of a natural
+ * pit to its spill level would be credited to a dam.
+ */
+export const standsOnFilled = (plan: Plan): boolean => scenariosOf(plan).length > 0 && usesFilledTerrain(plan.job);
 
 const layer = (name: string): Layer<'float32'> => defineLayer(`groundwater.${name}`, 'float32');
 

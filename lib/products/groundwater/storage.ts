@@ -7,7 +7,7 @@ import type { MapView, Summary } from '../../engine/summary.js';
 import { demFrame } from '../dem/index.js';
 import { pondTotals } from '../ponds/index.js';
 import { type TileTotals, tileTotals, UNITS_PER_M2, UNITS_PER_M3 } from './head-step.js';
-import { type Setting, scenariosOf } from './layers.js';
+import { SETTING_NAMES, type Setting, scenariosOf, standsOnFilled } from './layers.js';
 import { groundwaterSection } from './options.js';
 import { type Fit, worstFit } from './solution.js';
 
@@ -22,6 +22,7 @@ const runTotals = new RunValue<{ areaM2: number; rows: Row[] }>('groundwater/sto
 const COLUMNS = ['scenario', 'pond_storage', 'groundwater_storage', 'residual', 'budget_error'];
 const brief = (value: number): number => Number(value.toPrecision(2));
 const cellsOf = (row: Row) => [row.setting, row.pondM3, row.groundM3, brief(row.residual), brief(row.budgetError)];
+const nameOf = ({ setting }: Row): string => SETTING_NAMES[setting];
 const whole = (value: number): string => Math.round(value).toLocaleString('en-US');
 
 export const storageStep: Step = {
@@ -48,7 +49,7 @@ export const storageStep: Step = {
     const areaM2 = sum(({ areaUnits }) => areaUnits) / UNITS_PER_M2;
     const cutOff = sum((totals) => totals.cutOff);
     if (cutOff > 0 && areaM2 > 0) {
-      context.warn(`Groundwater: ${whole(cutOff)} cells are cut off from every stream, and are left out of the model.`);
+      context.warn(`The groundwater model leaves out ground that touches no stream: ${whole(cutOff)} of its cells.`);
     }
     await runTotals.put(context, { areaM2, rows });
     await publishTable(context, 'groundwater/storage.csv', COLUMNS, rows.map(cellsOf));
@@ -66,54 +67,35 @@ export async function summarize(context: Context): Promise<Summary> {
     return { lead, totals: [area], maps: [head], assumptions };
   }
   const [lo, mid, hi] = rows;
-  const bars = (label: string, of: (row: Row) => number) => ({
-    label,
-    mark: 'bar' as const,
-    points: rows.map((row) => ({ x: row.setting, y: of(row) })),
-  });
   return {
     lead:
       `With dams of middle height, the ground stores ${whole(mid.groundM3)} m³ more water over ${over}, beside ` +
       `${whole(mid.pondM3)} m³ in the ponds. Low and high dams give ${whole(lo.groundM3)} and ${whole(hi.groundM3)} m³.`,
     totals: [
-      ...rows.map(({ setting, pondM3: value }) => ({
-        key: `pond_storage_${setting}`,
-        label: `Pond storage, ${setting}`,
-        value,
+      ...rows.map((row) => ({
+        key: `pond_storage_${row.setting}`,
+        label: `Pond storage, ${nameOf(row)}`,
+        value: row.pondM3,
         unit: 'm³',
       })),
-      ...rows.map(({ setting, groundM3: value }) => ({
-        key: `groundwater_storage_${setting}`,
-        label: `Added groundwater, ${setting}`,
-        value,
+      ...rows.map((row) => ({
+        key: `groundwater_storage_${row.setting}`,
+        label: `Added groundwater, ${nameOf(row)}`,
+        value: row.groundM3,
         unit: 'm³',
       })),
       area,
     ],
     maps: [
-      { title: 'Change in head, dams of middle height', raster: 'groundwater/change-mid.tif', colours: 'diverging' },
-      { title: 'Added groundwater, dams of middle height', raster: 'groundwater/stored-mid.tif', colours: 'water' },
+      { title: 'Change in head, mid dams', raster: 'groundwater/change-mid.tif', colours: 'diverging' },
+      { title: 'Added groundwater, mid dams', raster: 'groundwater/stored-mid.tif', colours: 'water' },
       head,
-    ],
-    charts: [
-      {
-        title: 'Water stored by the dams',
-        x: { label: 'Dam height', scale: 'category' },
-        y: { label: 'Storage', unit: 'm³' },
-        series: [bars('Ponds', (row) => row.pondM3), bars('Groundwater', (row) => row.groundM3)],
-      },
     ],
     tables: [
       {
-        title: 'Storage by scenario',
-        columns: [
-          { label: 'Scenario' },
-          { label: 'Ponds', unit: 'm³' },
-          { label: 'Groundwater', unit: 'm³' },
-          { label: 'Residual', unit: 'm³/s' },
-          { label: 'Budget error' },
-        ],
-        rows: rows.map(cellsOf),
+        title: 'How well the equations were solved',
+        columns: [{ label: 'Scenario' }, { label: 'Largest residual', unit: 'm³/s' }, { label: 'Budget error' }],
+        rows: rows.map((row) => [nameOf(row), row.residual.toExponential(1), row.budgetError.toExponential(1)]),
       },
     ],
     assumptions,
@@ -132,5 +114,8 @@ function assumptionsOf(context: Context): string[] {
       : 'Hillslopes are counted: a pond raises the head as far as the ridges, which can make groundwater storage many ' +
         'times what the valley holds. Published studies solve the valley bottom only; set "valleyHeight" or "domain" to do so.',
     'Flow is steady, in one confined layer, with no recharge, evaporation or pumping. Streams and ponds fix the head.',
+    ...(standsOnFilled(context)
+      ? ['Natural pits along the streams are taken to be full before any dam is built.']
+      : []),
   ];
 }

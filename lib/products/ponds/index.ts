@@ -7,7 +7,8 @@ import { pondsSection } from './options.js';
 import { pondSteps } from './steps.js';
 import { pondsSummary, SCENARIO_NAMES } from './summary.js';
 
-export { pondDepth, pondSurface, pondTotals } from './layers.js';
+export { pondDepth, pondSurface, pondTotals, usesFilledTerrain } from './layers.js';
+export { SCENARIO_NAMES } from './summary.js';
 
 export const ponds = defineProduct({
   section: pondsSection,
