@@ -56,8 +56,8 @@ export function nodataRange(nodata: number | undefined, float: boolean): [low: n
   if (nodata === undefined) return [Number.NaN, Number.NaN];
   if (nodata < -FLOAT_LIMIT) return [Number.NEGATIVE_INFINITY, -FLOAT_LIMIT];
   if (nodata > FLOAT_LIMIT) return [FLOAT_LIMIT, Number.POSITIVE_INFINITY];
-  const slack = float ? Math.abs(nodata) * 2 ** -22 : 0;
-  return [nodata - slack, nodata + slack];
+  const slack = Math.abs(nodata) * 2 ** -22;
+  return float ? [Math.fround(nodata - slack), Math.fround(nodata + slack)] : [nodata, nodata];
 }
 
 /** Writes `count` values to `cells` from `start`, taking every `step`th stored number from `first`. */

@@ -1,5 +1,8 @@
 /** A TIFF's directories, parsed by geotiff.js and checked against the size of the file. */
+/*! Bundles the directory parser of geotiff.js: Copyright (c) 2015 EOX IT Services GmbH, MIT licence. */
+// The package's only entry point takes 45 ms to load in every worker, so this one file of it is bundled instead.
 import type { ImageFileDirectory } from 'geotiff';
+import { ImageFileDirectoryParser } from '../../../node_modules/geotiff/dist-module/imagefiledirectory.js';
 import { InputError, messageOf, ServiceError } from '../../base/errors.js';
 import type { Source } from '../../base/source.js';
 import { checkSize } from '../formats/file.js';
@@ -137,18 +140,17 @@ function pagedReader(source: Source): (slice: { offset: number; length: number }
 }
 
 export async function readDirectories(source: Source): Promise<Directory[]> {
-  const { GeoTIFF } = await import('geotiff');
   const read = pagedReader(source);
   try {
     const fetch = (slices: { offset: number; length: number }[]) => Promise.all(slices.map(read));
-    const { parser, firstIFDOffset, littleEndian } = await GeoTIFF.fromSource({ fetch } as never);
+    const head = new DataView(await read({ offset: 0, length: 16 }));
+    const littleEndian = head.getUint8(0) === 0x49;
+    const big = head.getUint16(2, littleEndian) === 43;
+    const first = big ? Number(head.getBigUint64(8, littleEndian)) : head.getUint32(4, littleEndian);
     // Arrays that geotiff.js defers are read as little-endian whatever the file says, so none is deferred.
-    parser.eager = true;
+    const parser = new ImageFileDirectoryParser({ fetch } as never, littleEndian, big, true);
     const directories = new Map<number, Directory>();
-    for (
-      let offset = firstIFDOffset;
-      offset !== 0 && !directories.has(offset) && directories.size < MAX_DIRECTORIES;
-    ) {
+    for (let offset = first; offset !== 0 && !directories.has(offset) && directories.size < MAX_DIRECTORIES; ) {
       const fields = await parser.parseFileDirectoryAt(offset);
       directories.set(offset, new Directory(source, fields, littleEndian));
       offset = fields.nextIFDByteOffset;

@@ -3,9 +3,10 @@ import { InputError, messageOf, ServiceError } from '../../base/errors.js';
 import { mapLimited } from '../../base/prefetch.js';
 import type { Source } from '../../base/source.js';
 import { type Block, type BlockCache, type BlockFormat, blockImage, fillBlock } from '../blocks.js';
-import { converterFor, type Encoding } from '../formats/file.js';
+import { converterFor, type Encoding, nodataRange } from '../formats/file.js';
 import type { Image } from '../plane.js';
 import { type Codec, codecFor, type Decoded, UNCOMPRESSED } from './codecs.js';
+import { floatRowDecoder } from './float-row.js';
 import { isSupported, rowBytes, rowDecoder, SAMPLE_FORMAT, type Samples } from './rows.js';
 
 export interface Layout extends Samples {
@@ -42,12 +43,15 @@ type Paint = (block: Block, decoded: Decoded, first: number, rows: number) => vo
 function painter(layout: Layout, encoding: Encoding): Paint {
   const { blockWidth, perCell, sample } = layout;
   const size = rowBytes(layout, blockWidth);
-  const decodeRow = rowDecoder(layout, blockWidth);
+  const floatRow = floatRowDecoder(layout, blockWidth, nodataRange(encoding.nodata, true));
+  const finishedRow = (encoding.scale ?? 1) === 1 && !encoding.offset ? floatRow : undefined;
+  const decodeRow = floatRow ?? rowDecoder(layout, blockWidth);
   const convert = converterFor(encoding, layout.format === SAMPLE_FORMAT.float);
   return ({ cells, start, stride, width }, { bytes, mask }, first, rows) => {
     if (bytes.length < rows * size) throw new Error(`it holds ${bytes.length} bytes, not ${rows * size}`);
     for (let row = 0, at = start + first * stride; row < rows; row++, at += stride) {
-      convert(decodeRow(bytes, row * size), sample, perCell, cells, at, width);
+      if (finishedRow) cells.set(finishedRow(bytes, row * size).subarray(0, width), at);
+      else convert(decodeRow(bytes, row * size), sample, perCell, cells, at, width);
       if (mask) for (let col = 0; col < width; col++) if (!mask[row * blockWidth + col]) cells[at + col] = Number.NaN;
     }
   };

@@ -14,7 +14,7 @@ export interface Samples {
 }
 
 /** The result is overwritten by the next call. `bytes` is not changed. */
-export type RowDecoder = (bytes: Uint8Array, offset: number) => ArrayLike<number>;
+export type RowDecoder<Row = ArrayLike<number>> = (bytes: Uint8Array, offset: number) => Row;
 
 export function rowBytes({ bits, perCell }: Samples, width: number): number {
   return Math.ceil((width * perCell * bits) / 8);
@@ -37,33 +37,6 @@ function unpackBits(bits: number, count: number): RowDecoder {
     }
     return row;
   };
-}
-
-/** The float predictor for one band of float32, which most elevation COGs use. The four byte planes advance together. */
-function undoFloat32(bytes: Uint8Array, offset: number, words: Int32Array): void {
-  const count = words.length;
-  const second = offset + count;
-  const third = second + count;
-  const fourth = third + count;
-  let a = 0;
-  let b = 0;
-  let c = 0;
-  let d = 0;
-  for (let i = 0; i < count; i++) {
-    b = (b + bytes[offset + i]) | 0;
-    c = (c + bytes[second + i]) | 0;
-    d = (d + bytes[third + i]) | 0;
-  }
-  // Each plane's running sum starts where the one before it ends.
-  c = (c + b) | 0;
-  d = (d + c) | 0;
-  for (let i = 0; i < count; i++) {
-    a = (a + bytes[offset + i]) & 255;
-    b = (b + bytes[second + i]) & 255;
-    c = (c + bytes[third + i]) & 255;
-    d = (d + bytes[fourth + i]) & 255;
-    words[i] = (a << 24) | (b << 16) | (c << 8) | d;
-  }
 }
 
 function halfFloat(half: number): number {
@@ -110,13 +83,6 @@ export function rowDecoder(samples: Samples, width: number): RowDecoder {
   const buffer = new ArrayBuffer(count * size);
   const row = Buffer.from(buffer);
   const numbers = numbersIn(buffer, samples);
-  if (predictor === 3 && bits === 32 && perCell === 1) {
-    const words = new Int32Array(buffer);
-    return (bytes, offset) => {
-      undoFloat32(bytes, offset, words);
-      return numbers();
-    };
-  }
   if (predictor === 3) {
     const planes = new Uint8Array(row.length);
     return (bytes, offset) => {
