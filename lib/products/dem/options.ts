@@ -40,7 +40,7 @@ export const regionSection = new Section(
           'West, south, east and north, in degrees. Numbers too large for degrees are coordinates in "crs", or else in the CRS of the DEM',
         ),
       huc8: z
-        .string({ error: 'expected eight digits in quotes, such as "03020201"' })
+        .string()
         .regex(/^\d{8}$/, 'expected eight digits, such as "03020201"')
         .optional()
         .describe(

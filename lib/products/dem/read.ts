@@ -90,7 +90,8 @@ export async function readDem(
 ): Promise<Float32Array> {
   const inside = region && (await regionCells(context, region, grid, window));
   if (inside && !inside.some(Boolean)) return emptyCells(window);
-  const cells = await firstWithData(sheets, window, (sheet) =>
+  const near = sheets.filter(({ reach }) => intersect(reach, window));
+  const cells = await firstWithData(near, window, (sheet) =>
     readOnGrid(planeOf(context, sheet), grid, window, 'bilinear'),
   );
   if (inside) for (let i = 0; i < cells.length; i++) if (!inside[i]) cells[i] = Number.NaN;

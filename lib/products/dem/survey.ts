@@ -4,13 +4,12 @@ import { mapLimited } from '../../base/prefetch.js';
 import type { Opener } from '../../base/source.js';
 import type { Context } from '../../engine/step.js';
 import { type Bounds, type Crs, epsgCrs, sameCrs, WGS84 } from '../../raster/crs.js';
-import { type Grid, gridBounds } from '../../raster/grid.js';
+import { cellAt, type Grid, gridBounds, wholeWindow } from '../../raster/grid.js';
 import { openRaster, type Raster } from '../../raster/open.js';
 import { FOOT_M, US_FOOT_M } from '../../raster/projection/definition.js';
 import { offsetIn } from '../../raster/warp.js';
-import type { Window } from '../../raster/window.js';
+import { intersect, padWindow, type Window } from '../../raster/window.js';
 import { threeDepOpener, threeDepTiles } from '../../sources/3dep.js';
-import { boundsMeet } from '../../vector/geometry.js';
 import { demSection, isInDegrees, resolutionSection, unitSection } from './options.js';
 import { jobCrs, moveBounds, type Region, readRegion } from './region.js';
 import { checkGrid, chooseLattice, clipBounds, gridOver, regularLattice, unionOf } from './target-grid.js';
@@ -24,7 +23,7 @@ export interface Sheet {
 export interface Survey {
   grid: Grid;
   /** The first with data wins. */
-  sheets: Sheet[];
+  sheets: (Sheet & { reach: Window })[];
   region?: Region;
   /** The columns that are best read in one go. */
   blockWidth: number;
@@ -117,7 +116,17 @@ function joinFiles(context: Context, files: File[]): Sheet[] {
   });
 }
 
-function surveyOf(grid: Grid, files: File[], sheets: Sheet[], region: Region | undefined): Survey {
+/** The cells of the grid that a sheet may reach, with room for edges that bulge between the points that were moved. */
+async function reachOf(sheet: Sheet, grid: Grid): Promise<Window> {
+  const [west, south, east, north] = await moveBounds(gridBounds(sheet.grid), sheet.grid.crs, grid.crs);
+  const [[col, row], [right, bottom]] = [cellAt(grid, west, north), cellAt(grid, east, south)];
+  const window = { col, row, width: right - col + 1, height: bottom - row + 1 };
+  return padWindow(window, Math.ceil(Math.max(window.width, window.height) / 100));
+}
+
+async function surveyOf(grid: Grid, files: File[], all: Sheet[], region: Region | undefined): Promise<Survey> {
+  const placed = await mapLimited(all, async (sheet) => ({ ...sheet, reach: await reachOf(sheet, grid) }));
+  const sheets = placed.filter(({ reach }) => intersect(reach, wholeWindow(grid)));
   const warped =
     sheets.some((sheet) => !offsetIn(sheet.grid, grid)) || files.some(({ placement }) => placement === 'rotated');
   return { grid, sheets, region, blockWidth: files[0].blockWidth, warped };
@@ -146,12 +155,7 @@ async function surveyFiles(context: Context, locations: string[]): Promise<Surve
       `${listSome(names, 3)}: its cells do not line up with those of ${files[0].name}, so it was resampled.`,
     );
   }
-  return surveyOf(
-    grid,
-    files,
-    sheets.filter((_, i) => boundsMeet(boxes[i], gridBounds(grid))),
-    region,
-  );
+  return surveyOf(grid, files, sheets, region);
 }
 
 async function surveyThreeDep(context: Context): Promise<Survey> {
