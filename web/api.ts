@@ -43,6 +43,9 @@ export const api = {
 
 export const setup = await get<Setup>('/app/setup.json');
 
+/** The files sent since the page was opened, by what a job calls them. */
+export const uploaded = new Map<string, File>();
+
 /** Stores files side by side, and resolves to what a job calls each. `onProgress` hears the share sent. */
 export async function upload(files: File[], onProgress?: (share: number) => void): Promise<string[]> {
   const slots = await post<Uploads>('/uploads', { files: files.map(({ name, size }) => ({ name, bytes: size })) });
@@ -52,6 +55,7 @@ export async function upload(files: File[], onProgress?: (share: number) => void
   for (const [i, file] of files.entries()) {
     await put(slots.files[i].url, file, (bytes) => onProgress?.((sent + bytes) / total));
     sent += file.size;
+    uploaded.set(slots.files[i].location, file);
     locations.push(slots.files[i].location);
   }
   return locations;

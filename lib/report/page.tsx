@@ -24,7 +24,7 @@ const HALF = 445;
 const TITLES: Record<string, string> = {
   groundwater: 'What beaver dams would store',
   ponds: 'What beaver dams would store',
-  impacts: 'What the dams changed',
+  impacts: 'How dam sites differ from controls',
   depressions: 'Where water collects',
 };
 

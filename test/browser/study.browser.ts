@@ -21,6 +21,15 @@ it('carries a dam study through its six steps', async () => {
   await button('Next').click();
   await field('impacts.dams').getByText('This is required').waitFor();
   await drop('impacts.dams', file('dams.csv'));
+  await page.getByLabel('A region of the United States').check();
+  await button('Use a box around the dams').click();
+  const [west, south, east, north] = (await input('region.bbox').inputValue()).split(',').map(Number);
+  for (const { longitude, latitude } of parse(study.files['dams.csv'], { columns: true })) {
+    expect(Math.min(longitude - west, east - longitude, latitude - south, north - latitude)).toBeGreaterThan(0.014);
+  }
+  await shot('study-1-region');
+  await input('region.bbox').fill('');
+  await page.getByLabel('My own DEM').check();
   await drop('dem', file('dem.tif'));
   await shot('study-1');
 
@@ -57,7 +66,7 @@ it('carries a dam study through its six steps', async () => {
   await mapDrawn();
   await shot('study-5');
 
-  await next('What the dams changed');
+  await next(/^Dams against controls$/);
   await page.locator('.chart').first().waitFor();
   expect(await page.locator('.chart').count()).toBe(8);
   await shot('study-6');

@@ -65,7 +65,8 @@ export function ProblemList(props: { problems: Problem[]; onChoose?(key: string)
             <button type="button" class="link" onClick={() => onChoose(key)}>
               {path(key)}
             </button>
-          )}{' '}
+          )}
+          {key && ': '}
           {message}
         </li>
       ))}

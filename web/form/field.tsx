@@ -1,6 +1,6 @@
 /** Fields made from the job's JSON Schema. */
 import type { ComponentChildren, VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
 import { type Form, isUnder, schemaAt } from './draft.js';
 import { FileButton, useDrop, useUpload } from './files.js';
 import { allows, childrenOf, itemsOf, keywordsOf, onlyKeywords, type Schema, takesPath, textOf } from './schema.js';
@@ -80,11 +80,15 @@ export function Fields({ form, keys }: { form: Form; keys: string[] }): VNode {
 /** Fields that few need. They open by themselves if one is filled in or at fault. */
 export function MoreFields({ form, keys, title }: { form: Form; keys: string[]; title: string }): VNode | null {
   const inside = (key: string): boolean => keys.some((parent) => isUnder(key, parent));
-  const [filled] = useState(Object.entries(form.values).some(([key, text]) => text && inside(key)));
+  const filled = Object.entries(form.values).some(([key, text]) => text && inside(key));
   const faulty = form.problems.some(({ key }) => inside(key));
+  const details = useRef<HTMLDetailsElement>(null);
+  useEffect(() => {
+    if (filled || faulty) details.current?.setAttribute('open', '');
+  }, [filled, faulty]);
   if (keys.length === 0) return null;
   return (
-    <details class="more" ref={(details) => void (details && faulty && details.setAttribute('open', ''))} open={filled}>
+    <details class="more" ref={details}>
       <summary>{title}</summary>
       <Fields form={form} keys={keys} />
     </details>

@@ -1,6 +1,6 @@
 /** Where the elevations come from: the user's DEM, or a region of the national one. */
 import L from 'leaflet';
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { Choice } from '../controls.js';
 import { OSM } from '../map/base-map.js';
@@ -12,7 +12,13 @@ const UNITED_STATES: L.LatLngBoundsLiteral = [
   [49, -67],
 ];
 
-export function Land({ form }: { form: Form }): VNode {
+interface LandProps {
+  form: Form;
+  /** Further buttons that fill in the region. */
+  children?: ComponentChildren;
+}
+
+export function Land({ form, children }: LandProps): VNode {
   const own = form.land === 'dem';
   const more = SETTING_KEYS.filter((key) => !['dem', 'formats'].includes(key) && (own || key !== 'region'));
   return (
@@ -29,7 +35,7 @@ export function Land({ form }: { form: Form }): VNode {
         <>
           <p class="help">Elevations come from the USGS 3D Elevation Program, which needs the internet.</p>
           <Field form={form} at="region" />
-          <BoxPicker form={form} />
+          <BoxPicker form={form}>{children}</BoxPicker>
         </>
       )}
       <MoreFields
@@ -41,7 +47,7 @@ export function Land({ form }: { form: Form }): VNode {
   );
 }
 
-function BoxPicker({ form }: { form: Form }): VNode {
+function BoxPicker({ form, children }: LandProps): VNode {
   const [open, setOpen] = useState(false);
   const element = useRef<HTMLDivElement>(null);
   const map = useRef<L.Map>();
@@ -69,6 +75,7 @@ function BoxPicker({ form }: { form: Form }): VNode {
     <>
       {open && <div ref={element} class="box-picker" role="application" aria-label="Map for choosing a region" />}
       <div class="actions">
+        {children}
         <button type="button" onClick={open ? takeView : () => setOpen(true)}>
           {open ? 'Use this view as the box' : 'Pick the box on a map'}
         </button>

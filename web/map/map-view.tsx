@@ -24,6 +24,8 @@ interface MapProps {
   painters: (Painter | undefined)[];
   /** Ringed on the map. With `approach` the map also moves in on it. */
   marked?: { x: number; y: number; approach?: boolean };
+  /** If they cover a small part of the grid, the map opens on these. */
+  frame?: { x: number; y: number }[];
   onPick?(spot: Spot): void;
   children?: ComponentChildren;
 }
@@ -90,7 +92,7 @@ function Layer({ map, paint, options, onFault }: LayerProps): null {
   return null;
 }
 
-export function MapView({ grid, shade, painters, marked, onPick, children }: MapProps): VNode {
+export function MapView({ grid, shade, painters, marked, frame = [], onPick, children }: MapProps): VNode {
   const element = useRef<HTMLDivElement>(null);
   const pick = useRef(onPick);
   pick.current = onPick;
@@ -102,6 +104,9 @@ export function MapView({ grid, shade, painters, marked, onPick, children }: Map
 
   useEffect(() => {
     const created = createMap(element.current as HTMLElement, grid);
+    const framed = frame.length > 1 && L.latLngBounds(frame.map(({ x, y }) => [y, x])).pad(0.1);
+    const zoom = framed ? Math.min(created.getBoundsZoom(framed), created.getMaxZoom() - 4) : 0;
+    if (framed && zoom > 0) created.setView(framed.getCenter(), zoom, { animate: false });
     const choose = ({ lng: x, lat: y }: L.LatLng): void =>
       pick.current?.({ x, y, pixelWidth: viewOf(created, { x: 0, y: 0, z: created.getZoom() }).pixelWidth });
     created.on('click', ({ latlng }) => choose(latlng));

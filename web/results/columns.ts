@@ -19,5 +19,6 @@ export function unitOf(table: string, column: string): string | undefined {
 export const numberOf = (text: string | undefined): number => (text?.trim() ? Number(text) : Number.NaN);
 
 export function cellText(column: string, text: string): string {
+  if (/^(capped|dropped)$/.test(column)) return { 0: 'no', 1: 'yes' }[text] ?? text;
   return TEXT.test(column) || Number.isNaN(numberOf(text)) ? text : formatCell(Number(text), column);
 }

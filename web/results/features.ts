@@ -27,9 +27,17 @@ const POINTS = [
 
 const AREAS = [
   { raster: 'ponds/id.tif', table: PONDS, column: 'dam_id', noun: 'Pond' },
+  { raster: 'depressions/regions.tif', table: 'depressions/regions.csv', column: 'region_id', noun: 'Region' },
   { raster: 'depressions/id.tif', table: 'depressions/depressions.csv', column: 'id', noun: 'Depression' },
   { raster: 'mounts/id.tif', table: 'mounts/mounts.csv', column: 'id', noun: 'Mount' },
 ];
+
+export const STUDY_GROUPS = ['Dam', 'Control', 'Left out', 'Flagged dam'];
+
+/** The place of one of a dam study's points among `STUDY_GROUPS`. */
+export function studyGroup({ status, flag, dropped }: Row, leftOut = dropped === '1'): number {
+  return leftOut ? 2 : status === 'control' ? 1 : flag ? 3 : 0;
+}
 
 /** How many pixels a click may miss by. */
 const REACH = 7;
@@ -58,8 +66,10 @@ export async function sitesOf(
   if (!kind) return { sites: [], groups: [] };
   const sites = await readSites(files, kind.table, grid, kind.noun);
   if (product !== 'impacts') return { sites, groups: sites.length > 0 ? [kind.noun] : [] };
-  const grouped = sites.map((site) => ({ ...site, group: Number(site.row.status === 'control'), label: site.row.id }));
-  return { sites: grouped, groups: ['Dam', 'Control'] };
+  return {
+    sites: sites.map((site) => ({ ...site, group: studyGroup(site.row), label: site.row.id })),
+    groups: STUDY_GROUPS,
+  };
 }
 
 /** Where a table's row is on the map: the product whose layer shows it, and how to know its point. */

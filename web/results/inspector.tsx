@@ -4,7 +4,14 @@ import { cellText, unitOf } from './columns.js';
 import type { Feature } from './features.js';
 
 const BY_SCENARIO = /_(lo|mid|hi)$/;
-const WORDS: Record<string, string> = { ht: 'height', vol: 'volume', avg: 'mean', elev: 'elevation', count: 'cells' };
+const WORDS: Record<string, string> = {
+  ht: 'height',
+  vol: 'volume',
+  avg: 'mean',
+  elev: 'elevation',
+  count: 'cells',
+  storage: 'storage to the spill',
+};
 
 function labelOf(table: string, column: string): string {
   const words = column
@@ -21,7 +28,8 @@ function labelOf(table: string, column: string): string {
 export function FeatureCard({ feature: { title, table, row } }: { feature: Feature }): VNode {
   const columns = Object.keys(row)
     .slice(1)
-    .filter((column) => row[column] !== '' && column !== 'raster_id');
+    .filter((column) => row[column] !== '' && column !== 'raster_id')
+    .sort((a, b) => Number(b === 'storage') - Number(a === 'storage'));
   const compared = columns.filter((column) => column.endsWith('_mid'));
   const scenarios = Object.entries(SCENARIO_NAMES);
   return (

@@ -10,7 +10,7 @@ import { degreesOf } from '../map/degrees.js';
 import { MapView } from '../map/map-view.js';
 import { type Painter, pointPainter, shapePainter } from '../map/painters.js';
 import { numberOf } from '../results/columns.js';
-import { readSites, type Site, sitesAt } from '../results/features.js';
+import { readSites, type Site, STUDY_GROUPS, sitesAt, studyGroup } from '../results/features.js';
 import type { RunFiles } from '../results/files.js';
 
 export interface Preview {
@@ -87,12 +87,8 @@ export function PreviewMap(props: PreviewProps & { show: 'dams' | 'controls' | '
   const sites = useMemo(
     () =>
       preview.sites
-        .filter(({ row }) => (reviewing ? row.status === 'dam' : !dropped.includes(row.id)))
-        .map((site) => {
-          const { id, flag, status } = site.row;
-          const group = reviewing ? (dropped.includes(id) ? 2 : Number(flag !== '')) : Number(status === 'control');
-          return { ...site, group, label: id };
-        }),
+        .filter(({ row }) => !reviewing || row.status === 'dam')
+        .map((site) => ({ ...site, group: studyGroup(site.row, dropped.includes(site.row.id)), label: site.row.id })),
     [preview, reviewing, dropped.join()],
   );
   const points = useMemo(() => pointPainter(sites), [sites]);
@@ -104,9 +100,10 @@ export function PreviewMap(props: PreviewProps & { show: 'dams' | 'controls' | '
       shade={preview.shade}
       painters={[...zones, preview.waterways, points]}
       marked={marked}
+      frame={preview.sites}
       onPick={(spot) => onMark(sitesAt(sites, spot)[0])}
     >
-      <Legend groups={reviewing ? ['Dam', 'Flagged', 'Left out'] : ['Dam', 'Control']} />
+      <Legend groups={STUDY_GROUPS.map((name, group) => (sites.some((site) => site.group === group) ? name : ''))} />
       <div class="legend">
         <span class="key">
           <i class="waterway" />

@@ -1,9 +1,12 @@
 /** What each step of the dam study asks. */
 import type { VNode } from 'preact';
+import { uploaded } from '../api.js';
 import { Choice } from '../controls.js';
 import { type Draft, type Form, isUnder, jobOf } from '../form/draft.js';
 import { Field, Fields, MoreFields } from '../form/field.js';
 import { Land } from '../form/land.js';
+import { useLoaded } from '../hooks.js';
+import { boxAround } from './dam-box.js';
 
 const own = (...names: string[]): string[] => names.map((name) => `impacts.${name}`);
 const READING = own('crs', 'sheet', 'layer', 'encoding', 'decimalMark', 'dateOrder', 'swapCoordinates');
@@ -17,7 +20,7 @@ export const STEPS = [
   { name: 'Review', title: 'Review the flagged dams', keys: own('drop') },
   { name: 'Controls', title: 'Draw or upload controls', keys: [...own('controls'), ...DRAWING] },
   { name: 'Zones', title: 'Set the zones and the year', keys: [...own('radius', 'elevationRange'), ...IMAGERY] },
-  { name: 'Results', title: 'What the dams changed', keys: [] },
+  { name: 'Results', title: 'Dams against controls', keys: [] },
 ];
 
 export const stepOf = (key: string): number =>
@@ -65,6 +68,8 @@ export function DamsStep({ form: whole }: { form: Form }): VNode {
     if (key === 'impacts.dams') whole.set('impacts.drop', '');
   };
   const form = { ...whole, set };
+  const file = uploaded.get(form.values['impacts.dams']);
+  const box = useLoaded(() => file && boxAround(file), [file]).value;
   return (
     <>
       <p>
@@ -74,7 +79,13 @@ export function DamsStep({ form: whole }: { form: Form }): VNode {
       <Field form={form} at="impacts.dams" prompt="Drop the dams here: CSV, GeoJSON, GeoPackage or shapefile" />
       <MoreFields form={form} keys={READING} title="How the file is read" />
       <h3>The land around them</h3>
-      <Land form={form} />
+      <Land form={form}>
+        {box && (
+          <button type="button" onClick={() => form.set('region.bbox', box)}>
+            Use a box around the dams
+          </button>
+        )}
+      </Land>
     </>
   );
 }

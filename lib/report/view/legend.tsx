@@ -10,18 +10,22 @@ export const pointColour = (group: number): string =>
 
 export const groupsOf = (points: { group: string }[] = []): string[] => [...new Set(points.map(({ group }) => group))];
 
+/** A group with an empty name is left out. */
 export function Legend({ scale, unit, groups = [] }: { scale?: ColourScale; unit?: string; groups?: string[] }): VNode {
   return (
     <div class="legend">
       {scale && <ScaleKey scale={scale} unit={unit} />}
-      {groups.map((label, group) => (
-        <span class="key" key={label}>
-          <svg viewBox="0 0 14 14" aria-hidden="true">
-            <Markers group={group} places={[[7, 7]]} radius={5} colour={pointColour(group)} />
-          </svg>
-          {label}
-        </span>
-      ))}
+      {groups.map(
+        (label, group) =>
+          label && (
+            <span class="key" key={label}>
+              <svg viewBox="0 0 14 14" aria-hidden="true">
+                <Markers group={group} places={[[7, 7]]} radius={5} colour={pointColour(group)} />
+              </svg>
+              {label}
+            </span>
+          ),
+      )}
     </div>
   );
 }

@@ -35,7 +35,7 @@ tr > :last-child { padding-right: 0; }
 .ramp { display: grid; grid-template-columns: 1fr auto 1fr; flex: 0 1 15rem; white-space: nowrap; }
 .ramp i { grid-column: 1 / -1; height: 0.6rem; margin: 0.1rem 0; border-radius: 2px; }
 .ramp :last-child { text-align: right; }
-.storage .headline { font-size: 1.75rem; line-height: 1.2; letter-spacing: -0.02em; }
+.storage .headline { text-wrap: balance; font-size: 1.75rem; line-height: 1.2; letter-spacing: -0.02em; }
 .storage strong { color: var(--water); white-space: nowrap; }
 .storage .range { margin: 0.5rem 0 1rem; color: var(--soft); }
 .storage thead th { white-space: nowrap; }
