@@ -38,7 +38,7 @@ export function MapFigure(props: { map: ScaledMap; picture?: Picture; shade?: Pi
   const [perX, perY] = grid?.metresPerUnit ?? [1, 1];
   const [widthM, heightM] = [(east - west) * perX, (north - south) * perY];
   const height = Math.round(Math.max(140, Math.min((width * heightM) / widthM, width > 600 ? 620 : 520)));
-  const pixelsPerM = Math.min(width / widthM, height / heightM);
+  const pixelsPerM = Math.min(width / widthM, height / heightM) * (shade ? 1 : 0.92);
   const toX = (x: number): number => width / 2 + (x - (west + east) / 2) * perX * pixelsPerM;
   const toY = (y: number): number => height / 2 - (y - (south + north) / 2) * perY * pixelsPerM;
   const place = ({ bounds: [w, s, e, n] }: Picture): string =>
@@ -65,7 +65,7 @@ export function MapFigure(props: { map: ScaledMap; picture?: Picture; shade?: Pi
             key={name}
             group={group}
             colour={pointColour(group)}
-            radius={fixed(Math.max(1.5, Math.min(5, width / 20 / Math.sqrt(points.length))))}
+            radius={fixed(Math.max(1.8, Math.min(6, width / 16 / Math.sqrt(points.length))))}
             places={points.filter((point) => point.group === name).map(({ x, y }) => [toX(x), toY(y)])}
           />
         ))}

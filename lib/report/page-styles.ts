@@ -11,6 +11,7 @@ h2 { padding-bottom: 0.4rem; border-bottom: 2px solid var(--deep); font-size: 1.
 h3 { margin-bottom: 0.3rem; font-size: 1rem; }
 ul { margin: 0; padding-left: 1.1rem; }
 li + li { margin-top: 0.25rem; }
+.answer { font-size: 1.45rem; line-height: 1.3; }
 .opening > * + * { margin-top: 0.8rem; }
 .findings > div { display: grid; grid-template-columns: 11rem minmax(0, 1fr); gap: 1rem; padding: 0.5rem 0; }
 .findings > div + div { border-top: 1px solid var(--line); }

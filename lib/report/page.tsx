@@ -36,6 +36,7 @@ function Page({ data, pictures }: { data: ReportData; pictures: Pictures }): VNo
   const { sections, warnings, settings } = data;
   const title = TITLES[sections[0]?.product] ?? sections[0]?.title ?? 'Results';
   const storage = storageOf(sections.flatMap(({ totals }) => totals));
+  const findings = sections.slice(storage ? 0 : 1);
   const assumed = sections.filter(({ assumptions }) => assumptions?.length);
   const grid = pictures.shade?.grid ?? data.rasters[0]?.grid;
   return (
@@ -56,10 +57,10 @@ function Page({ data, pictures }: { data: ReportData; pictures: Pictures }): VNo
             {grid && <p>{describeGrid(grid)}</p>}
           </header>
           <section id="answer">
-            {storage && <StorageView storage={storage} />}
-            {sections.length > 1 && (
+            {storage ? <StorageView storage={storage} /> : <p class="answer">{sections[0]?.lead}</p>}
+            {findings.length > 0 && (
               <dl class="findings">
-                {sections.map(({ product, title, lead }) => (
+                {findings.map(({ product, title, lead }) => (
                   <div key={product}>
                     <dt>
                       <a href={`#${product}`}>{title}</a>
@@ -77,7 +78,13 @@ function Page({ data, pictures }: { data: ReportData; pictures: Pictures }): VNo
             )}
           </section>
           {sections.map((section) => (
-            <Section key={section.product} section={section} pictures={pictures} storageShown={!!storage} />
+            <Section
+              key={section.product}
+              section={section}
+              pictures={pictures}
+              storageShown={!!storage}
+              leadShown={!findings.includes(section)}
+            />
           ))}
           {assumed.length > 0 && (
             <section id="assumptions">
@@ -129,15 +136,20 @@ function Page({ data, pictures }: { data: ReportData; pictures: Pictures }): VNo
   );
 }
 
-function Section(props: { section: ReportSection; pictures: Pictures; storageShown: boolean }): VNode {
-  const { section, pictures, storageShown } = props;
+function Section(props: {
+  section: ReportSection;
+  pictures: Pictures;
+  storageShown: boolean;
+  leadShown: boolean;
+}): VNode {
+  const { section, pictures, storageShown, leadShown } = props;
   const { product, title, lead, totals, maps, charts = [], tables = [] } = section;
   const drawnCharts = charts.filter(({ series }) => series.some(({ points }) => points.length > 0));
   return (
     <section id={product}>
       <div class="opening">
         <h2>{title}</h2>
-        <p>{lead}</p>
+        {!leadShown && <p>{lead}</p>}
         <Totals totals={totals.filter((total) => !(storageShown && isStorage(total)))} />
       </div>
       {inRows(maps, (map, width) => (

@@ -33,15 +33,15 @@ interface MapProps {
 /** The closest view shows a cell this many pixels wide. */
 const CLOSEST = 48;
 
-/** At zoom 0 the grid just fits. Leaflet's latitude is the grid's y, and its longitude x. */
-function createMap(element: HTMLElement, grid: MapGrid): L.Map {
+/** At zoom 0 the grid takes up `fill` of the map. Leaflet's latitude is the grid's y, and its longitude x. */
+function createMap(element: HTMLElement, grid: MapGrid, fill: number): L.Map {
   const [west, south, east, north] = gridBounds(grid);
   const [perX, perY] = grid.metresPerUnit;
   const pixelsPerM = Math.min(
     element.clientWidth / ((east - west) * perX),
     element.clientHeight / ((north - south) * perY),
   );
-  const [a, c] = [perX * pixelsPerM, perY * pixelsPerM];
+  const [a, c] = [perX * pixelsPerM * fill, perY * pixelsPerM * fill];
   const crs = L.extend({}, L.CRS.Simple, {
     transformation: new L.Transformation(a, -a * west, -c, c * north),
     distance: (p: L.LatLng, q: L.LatLng) => Math.hypot((p.lng - q.lng) * perX, (p.lat - q.lat) * perY),
@@ -103,7 +103,7 @@ export function MapView({ grid, shade, painters, marked, frame = [], onPick, chi
   const baseMap = useMemo(() => degrees && baseMapPainter(degrees), [degrees]);
 
   useEffect(() => {
-    const created = createMap(element.current as HTMLElement, grid);
+    const created = createMap(element.current as HTMLElement, grid, shade ? 1 : 0.92);
     const framed = frame.length > 1 && L.latLngBounds(frame.map(({ x, y }) => [y, x])).pad(0.1);
     const zoom = framed ? Math.min(created.getBoundsZoom(framed), created.getMaxZoom() - 4) : 0;
     if (framed && zoom > 0) created.setView(framed.getCenter(), zoom, { animate: false });

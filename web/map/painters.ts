@@ -80,8 +80,7 @@ export function rasterPainter(cog: Cog, scale: ColourScale): Painter {
 export function pointPainter(points: MapPoint[]): Painter {
   return (canvas, { west, north, pixelWidth, pixelHeight }) => {
     const pen = penOf(canvas);
-    // Many points are small until the map is close enough to tell them apart.
-    const radius = points.length <= 60 ? 6 : points.length <= 400 ? 3 : 2;
+    const radius = points.length <= 60 ? 6 : points.length <= 2000 ? 3 : 2;
     pen.font = `600 12px ${FONT}`;
     pen.lineJoin = 'round';
     pen.strokeStyle = '#fff';

@@ -6,7 +6,7 @@ const IN_METRES = /^(depressions|mounts|dams|ponds|groundwater|impacts|layers)\/
 const UNITS: [RegExp, string][] = [
   [/^(zone_)?area(_(lo|mid|hi))?$/, 'm²'],
   [/^(volume|vol_(lo|mid|hi)|(\w+_)?storage)$/, 'm³'],
-  [/_(elev|depth|height|axis|distance)$|^(ht_\w+|perimeter|moved|length|targ_thick)$/i, 'm'],
+  [/_(elev|depth|height|axis|distance)$|^((ht|depth|elev)_\w+|perimeter|moved|length|targ_thick)$/i, 'm'],
   [/^orientation$/, '°'],
 ];
 /** Names and codes, which may look like numbers. */
@@ -20,5 +20,5 @@ export const numberOf = (text: string | undefined): number => (text?.trim() ? Nu
 
 export function cellText(column: string, text: string): string {
   if (/^(capped|dropped)$/.test(column)) return { 0: 'no', 1: 'yes' }[text] ?? text;
-  return TEXT.test(column) || Number.isNaN(numberOf(text)) ? text : formatCell(Number(text), column);
+  return TEXT.test(column) || Number.isNaN(numberOf(text)) ? text : formatCell(Number(text), column, 4);
 }

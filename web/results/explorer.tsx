@@ -39,9 +39,9 @@ export function Explorer({ files, wanted }: { files: RunFiles; wanted?: { table:
     [raster, scale.value],
   );
   const found = useLoaded(async () => {
-    if (!spot || !points.value) return undefined;
+    if (!spot || !layer || !points.value) return undefined;
     const value = raster ? await files.cog(raster).valueAt(spot.x, spot.y) : Number.NaN;
-    return { value, features: await featuresAt(files, product, showPoints ? points.value.sites : [], spot) };
+    return { value, features: await featuresAt(files, layer, showPoints ? points.value.sites : [], spot) };
   }, [spot, raster, points.value, showPoints]);
 
   useEffect(() => {

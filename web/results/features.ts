@@ -5,6 +5,7 @@ import type { Spot } from '../map/map-view.js';
 import type { MapPoint } from '../map/painters.js';
 import { numberOf } from './columns.js';
 import type { Row, RunFiles } from './files.js';
+import type { MapLayer } from './layers.js';
 
 export interface Feature {
   title: string;
@@ -87,8 +88,11 @@ export function sitesAt(sites: Site[], { x, y, pixelWidth }: Spot): Site[] {
 }
 
 /** What lies at a spot. Only features of the product on show are caught by a near miss. */
-export async function featuresAt(files: RunFiles, product: string, sites: Site[], spot: Spot): Promise<Feature[]> {
-  const near = sitesAt(sites, spot);
+export async function featuresAt(files: RunFiles, layer: MapLayer, sites: Site[], spot: Spot): Promise<Feature[]> {
+  const { product, raster: shown = '' } = layer;
+  const atPlace = sitesAt(sites, spot);
+  const inLayer = atPlace.filter(({ row }) => shown.endsWith(`/layer-${row.LAYER}.tif`));
+  const near = inLayer.length > 0 ? inLayer : atPlace;
   const dam = near[0]?.table === DAMS ? near[0].row.dam_id : undefined;
   const areas = await Promise.all(
     AREAS.map(async ({ raster, table, column, noun }): Promise<Feature[]> => {

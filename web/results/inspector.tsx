@@ -5,6 +5,9 @@ import type { Feature } from './features.js';
 
 const BY_SCENARIO = /_(lo|mid|hi)$/;
 const WORDS: Record<string, string> = {
+  targ: 'target',
+  thick: 'thickness',
+  per: 'share',
   ht: 'height',
   vol: 'volume',
   avg: 'mean',

@@ -22,5 +22,5 @@ export function markerPath(group: number, places: number[][], radius: number): s
 
 export function Markers(props: { group: number; places: number[][]; radius: number; colour?: string }): VNode {
   const { group, places, radius, colour = colourOf(group) } = props;
-  return <path d={markerPath(group, places, radius)} fill={colour} stroke="#fff" stroke-width={radius / 4} />;
+  return <path d={markerPath(group, places, radius)} fill={colour} stroke="#fff" stroke-width={radius / 3} />;
 }
