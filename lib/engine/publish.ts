@@ -14,11 +14,14 @@ export type { Field, LayerSchema, OutputFeature } from '../vector/write/layer.js
 const formatSchema = z.enum(['gpkg', 'geojson', 'shp']);
 type Format = z.output<typeof formatSchema>;
 
+const DEFAULT_FORMATS: Format[] = ['gpkg'];
+
 export const formatsSection = new Section(
   'formats',
-  z
-    .array(formatSchema)
-    .describe('The formats in which points, lines and polygons are written. The default is ["gpkg"]; [] writes none'),
+  z.array(formatSchema).meta({
+    description: 'The formats in which points, lines and polygons are written; an empty list writes none',
+    default: DEFAULT_FORMATS,
+  }),
 );
 
 /** A file that grows past this goes to scratch in pieces, until its header is known. */
@@ -47,7 +50,7 @@ export async function publishFeatures(
   schema: LayerSchema,
   features: () => Features,
 ): Promise<void> {
-  const formats = new Set<Format>(formatsSection.find(context.job) ?? ['gpkg']);
+  const formats = new Set<Format>(formatsSection.find(context.job) ?? DEFAULT_FORMATS);
   if (formats.size === 0 || (await writeLayer(context, name, schema, formats, features()))) return;
   context.warn(
     `${name}.shp was not written, since it would pass the format's limit of 2 GB. The layer is in ${name}.gpkg.`,

@@ -10,9 +10,9 @@ const LENGTHS: [spelling: RegExp, metres: number][] = [
   [/^(km|kilomet(er|re)s?)$/, 1000],
   [/^(in|inch|inches)$/, 0.0254],
 ];
-// The last form is the row of widths and types in the USGS's RDB files.
-const OTHER_UNIT =
-  /^(-+|%|°[nsew]?|deg(rees?)?(_?[a-z]{1,5})?|dd|utc|date|text|units?:?|[ymd/.-]{5,10}|[a-z]{1,3}\/[a-z]{1,5}|\d+[sdn])$/;
+const OTHER_UNIT = /^(%|°[nsew]?|deg(rees?)?(_?[a-z]{1,5})?|dd|[a-z]{1,3}\/[a-z]{1,5})$/;
+/** What stands in a row of units for a column that has none. The last form is a width and type in the USGS's RDB files. */
+const NO_UNIT = /^(|[-–—]+|n\/a|utc|date|text|units?:?|[ymd/.-]{5,10}|\d+[sdn])$/i;
 
 /** Metres in the length unit that text such as "ft", "feet NAVD88" or "in m" names; undefined for anything else. */
 export function metresIn(unit: string): number | undefined {
@@ -27,8 +27,12 @@ export function metresIn(unit: string): number | undefined {
 export function readUnits(cells: readonly Cell[]): string[] | undefined {
   const units = cells.map((cell) => String(cell).trim());
   const isUnit = (text: string): boolean =>
-    text === '' || /^[([]\D.*[)\]]$/.test(text) || metresIn(text) !== undefined || OTHER_UNIT.test(text.toLowerCase());
-  return units.every(isUnit) ? units.map((unit) => unit.replace(/^[([]|[)\]]$/g, '')) : undefined;
+    NO_UNIT.test(text) ||
+    /^[([]\D.*[)\]]$/.test(text) ||
+    metresIn(text) !== undefined ||
+    OTHER_UNIT.test(text.toLowerCase());
+  if (!units.every(isUnit)) return undefined;
+  return units.map((unit) => unit.replace(/^[([]|[)\]]$/g, '')).map((unit) => (NO_UNIT.test(unit) ? '' : unit));
 }
 
 /** "# Checked in May", wherever it stands. An id such as "#12" is not a comment. */

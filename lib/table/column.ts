@@ -1,6 +1,7 @@
 import { metresIn } from './asides.js';
 import type { Evidence } from './conventions.js';
 import { formatDate, fromSerial, orderEvidence, parseDate, parseIsoDate } from './dates.js';
+import { tidyText } from './header.js';
 import { decimalEvidence, isMissing, parseDegrees, parseNumber, parsePlain } from './numbers.js';
 import { type DateOrder, type DecimalMark, jobKey, type TableOptions } from './options.js';
 import type { Cell, Sheet } from './sheet.js';
@@ -67,10 +68,7 @@ export class Column {
     // A slice keeps the whole piece of the file that it was cut from alive; joining makes a copy.
     let text = ` ${typeof cell === 'number' ? cell : unwrap(cell)}`.slice(1);
     if (/[^\t-~]/.test(text)) {
-      text = text
-        .replace(/[\ufeff\u200b]/g, '')
-        .replaceAll('\u00a0', ' ')
-        .normalize();
+      text = tidyText(text);
       const { sheet, options } = this.setting;
       if (sheet.guessedEncoding?.()) {
         const fix = `if that is wrong, set ${jobKey(options, 'encoding')}`;

@@ -6,7 +6,7 @@ import { type Cell, isBlank, type RawRow } from './sheet.js';
 export const HEADER_ROWS = 500;
 
 /** A name without its case, accents, spaces and punctuation. */
-export function plainName(name: string): string {
+function plainName(name: string): string {
   return name
     .normalize('NFKD')
     .toLowerCase()
@@ -47,12 +47,22 @@ export function columnFinder(names: readonly string[]): (aliases: Aliases) => nu
   };
 }
 
+/** Text without the invisible differences that would keep two equal names from matching. */
+export function tidyText(text: string): string {
+  return text
+    .replace(/[\ufeff\u200b]/g, '')
+    .replaceAll('\u00a0', ' ')
+    .normalize()
+    .trim();
+}
+
+/** pandas writes the id 12 as 12.0 when its column has gaps. */
+export function wholeId(text: string): string {
+  return text.replace(/^(\d+)\.0+$/, '$1');
+}
+
 export function headerNames(cells: readonly Cell[]): string[] {
-  const names = cells.map((cell) =>
-    String(cell)
-      .replace(/[\ufeff\u200b]/g, '')
-      .trim(),
-  );
+  const names = cells.map((cell) => wholeId(tidyText(String(cell))));
   while (names.at(-1) === '') names.pop();
   return names;
 }

@@ -63,6 +63,8 @@ export interface TableOptions {
   /** In a vector file, layers of this kind are preferred. */
   geometry?: 'Point' | 'LineString' | 'Polygon';
   sheet?: string | readonly string[];
+  /** Stands in for `sheet` in a vector file, where the section has both keys. */
+  layer?: string;
   encoding?: string;
   decimalMark?: DecimalMark;
   dateOrder?: DateOrder;

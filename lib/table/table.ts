@@ -3,7 +3,7 @@ import type { Geometry } from '../vector/geometry.js';
 import { isComment, mayBeFooter, readUnits } from './asides.js';
 import { Column, type ColumnSetting, quote } from './column.js';
 import { dateOrders, decimalMarks, monthlyOrder } from './conventions.js';
-import { columnFinder, findHeader, headerNames, splitUnit } from './header.js';
+import { columnFinder, findHeader, headerNames, splitUnit, wholeId } from './header.js';
 import type { Aliases, TableOptions } from './options.js';
 import { type Cell, isBlank, type RawRow, type Sheet, sampleRows } from './sheet.js';
 
@@ -37,7 +37,7 @@ export class Row {
         column,
       );
     }
-    return text.replace(/^(\d+)\.0+$/, '$1');
+    return wholeId(text);
   }
 
   /** NaN if missing (empty, NA, null and the like). Anything else that is not a number is an error. */

@@ -5,7 +5,11 @@ import { openLayer } from './open.js';
 
 /** A vector layer as a table, in which each row also carries its geometry. */
 export async function openAttributes(reader: Reader, source: Source, options: TableOptions): Promise<Sheet> {
-  const layer = await openLayer(reader, source, { ...options, named: options.sheet, key: jobKey(options, 'sheet') });
+  const layer = await openLayer(reader, source, {
+    ...options,
+    named: options.sheet ?? options.layer,
+    key: jobKey(options, 'sheet'),
+  });
   return {
     name: layer.name,
     counts: layer.kind === 'none' ? 'row' : 'feature',

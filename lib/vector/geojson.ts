@@ -56,8 +56,8 @@ function parseValues(name: string, text: string): unknown[] {
   });
 }
 
-/** Checks a GeoJSON geometry from any source, and copies it without Z values. Null if it is empty. */
-export function readGeometry(value: unknown, where: string, depth = 0): Geometry | null {
+/** Checks a geometry, and copies it without Z values. Null if it is empty. */
+function readGeometry(value: unknown, where: string, depth = 0): Geometry | null {
   const fail = (cause: string): never => {
     throw new InputError(`${where}: ${cause}`);
   };

@@ -1,4 +1,3 @@
-export { readGeometry } from './geojson.js';
 export {
   boundsOf,
   type Geometry,

@@ -128,8 +128,19 @@ it('keeps a row named Total when data follows it, and ids such as #12', async ()
 });
 
 it('gives the length unit of a column', async () => {
-  const table = await openTable(files({ a: 'top (ft bgs),bottom,n\n,[cm],\n1,2,3' }), 'a');
+  const table = await openTable(files({ a: 'top (ft bgs),bottom,n\n,[cm],-\n1,2,3' }), 'a');
   expect(['top', 'bottom', 'n'].map((name) => table.column(name).metresPerUnit)).toEqual([0.3048, 0.01, undefined]);
+  expect(table.column('n').unit).toBeUndefined();
+});
+
+it('spells ids in the header as it does in cells', async () => {
+  const ids = ['1001.0', 'Pen\u0303a\u00a03'];
+  const table = await openTable(files({ a: `date,${ids}\n2020-01-01,${ids}` }), 'a', { expect: ['date'] });
+  const [row] = await table.all();
+  expect(table.columns.slice(1).map((column) => [column.name, row.id(column)])).toEqual([
+    ['1001', '1001'],
+    ['Peña 3', 'Peña 3'],
+  ]);
 });
 
 it('reads the encoding that the job names', async () => {
