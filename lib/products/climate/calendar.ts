@@ -1,6 +1,6 @@
 /** Dates as whole days since 1970. Daymet's years all have 365: a leap year keeps 29 February and drops 31 December. */
+import { DAY_MS } from '../../table/dates.js';
 
-const DAY_MS = 86_400_000;
 const UNITS_A_DAY: Record<string, number> = { day: 1, hour: 24, minute: 1440, second: 86_400 };
 const TIME_UNITS = /^(day|hour|minute|second)s? since (\d{4})-(\d\d?)-(\d\d?)(?:[ T](\d\d?):(\d\d?)(?::(\d\d?))?)?/i;
 
