@@ -37,7 +37,7 @@ export function MapFigure(props: { map: ScaledMap; picture?: Picture; shade?: Pi
   const [west, south, east, north] = grid ? gridBounds(grid) : around(points);
   const [perX, perY] = grid?.metresPerUnit ?? [1, 1];
   const [widthM, heightM] = [(east - west) * perX, (north - south) * perY];
-  const height = Math.round(Math.max(140, Math.min((width * heightM) / widthM, width > 600 ? 620 : 520)));
+  const height = Math.round(Math.max(140, Math.min((width * heightM) / widthM, width > 600 ? 700 : 520)));
   const pixelsPerM = Math.min(width / widthM, height / heightM) * (shade ? 1 : 0.92);
   const toX = (x: number): number => width / 2 + (x - (west + east) / 2) * perX * pixelsPerM;
   const toY = (y: number): number => height / 2 - (y - (south + north) / 2) * perY * pixelsPerM;

@@ -43,7 +43,7 @@ footer { margin-top: 2rem; color: var(--soft); font-size: 0.8rem; }
   header { margin: 0; padding-inline: 2rem; border-radius: 6px; }
   section { display: block; }
   section > * + * { margin-top: 1.3rem; }
-  h2, h3, figcaption { break-after: avoid; }
+  h2, h3, figcaption, .opening:not(:last-child) { break-after: avoid; }
   .opening, .pair, figure, tr, li, .storage, .findings > div { break-inside: avoid; }
   .scroll { overflow: visible; }
   a { color: inherit; text-decoration: none; }

@@ -124,3 +124,22 @@ it('draws a grid in degrees, and fetches the street map only when asked', async 
   expect(((x + 0.5) / 2 ** zoom) * 360 - 180).toBeCloseTo(-79, 0);
   expect((Math.atan(Math.sinh(Math.PI * (1 - (2 * y + 1) / 2 ** zoom))) * 180) / Math.PI).toBeCloseTo(60, 0);
 });
+
+it('finds a clicked depression in a table too large to fetch whole', async () => {
+  const { project, server, page } = await openApp();
+  // A pit in every other cell of every other row: 351 to a row, and one at the centre.
+  await project.raster(
+    'work/dem.tif',
+    fromFunction(703, 703, (col, row) => (col % 2 && row % 2 ? 99.123 : 100)),
+  );
+  const { id } = await server.finish({ dem: 'dem.tif', depressions: { minSize: 0 }, formats: [] });
+  let fetched = 0;
+  page.on('response', (response) => {
+    if (response.url().endsWith('depressions.csv')) fetched += Number(response.headers()['content-length']);
+  });
+  await page.goto(`${server.url}/#/runs/${id}`);
+  await page.locator('.map').focus();
+  await page.keyboard.press('Enter');
+  await page.getByRole('heading', { name: `Depression ${175 * 351 + 176}`, exact: true }).waitFor();
+  expect(fetched).toBeLessThan(500_000);
+});

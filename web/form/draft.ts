@@ -44,8 +44,11 @@ export function jobOf({ land, products, values }: Draft): Record<string, unknown
 }
 
 /** A fault in a file carries no key, so the field is found from the file or key that the message names. */
-export function problemsOf(error: { message: string }, values: Values): Problem[] {
-  if (error instanceof ApiError && error.problems) return error.problems;
+export function problemsOf(error: { message: string }, { land, values }: Draft): Problem[] {
+  if (error instanceof ApiError && error.problems) {
+    // With a region, the form has no field for a DEM.
+    return error.problems.map((each) => (land === 'region' && each.key === 'dem' ? { ...each, key: 'region' } : each));
+  }
   const { message } = error;
   const named = ([, text]: [string, string]): boolean =>
     text.split(PATH_SEPARATOR).some((path) => /\.[a-z]\w+$/i.test(path) && message.includes(path.replace(/\w+$/, '')));
@@ -66,7 +69,7 @@ export function useForm(name: FormName, initial: Draft): Form {
         values: { ...last.values, [key]: text },
         problems: last.problems.filter((each) => each.key && !isUnder(each.key, key) && !isUnder(key, each.key)),
       })),
-    blame: (error) => update((last) => ({ ...last, problems: problemsOf(error, last.values) })),
+    blame: (error) => update((last) => ({ ...last, problems: problemsOf(error, last) })),
   };
 }
 

@@ -77,10 +77,22 @@ export function rasterPainter(cog: Cog, scale: ColourScale): Painter {
   return cogPainter(cog, nearest, (values) => colourIndices(scale, values), paletteOf(scale));
 }
 
+/** The usual distance from a point to its nearest neighbour, from a sample. */
+function usualGap(points: MapPoint[]): number {
+  const gaps = points
+    .filter((_, i) => i % Math.ceil(points.length / 40) === 0)
+    .map(({ x, y }) =>
+      points.reduce((least, to) => Math.min(least, Math.hypot(to.x - x, to.y - y) || least), Infinity),
+    );
+  return gaps.sort((a, b) => a - b)[gaps.length >> 1];
+}
+
 export function pointPainter(points: MapPoint[]): Painter {
+  const gap = usualGap(points);
   return (canvas, { west, north, pixelWidth, pixelHeight }) => {
     const pen = penOf(canvas);
-    const radius = points.length <= 60 ? 6 : points.length <= 2000 ? 3 : 2;
+    // Crowded points stay small until the map is close enough to tell them apart.
+    const radius = points.length <= 60 ? 6 : Math.max(1.5, Math.min(5, gap / pixelWidth / 4));
     pen.font = `600 12px ${FONT}`;
     pen.lineJoin = 'round';
     pen.strokeStyle = '#fff';

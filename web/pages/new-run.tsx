@@ -23,7 +23,7 @@ export function NewRun(): VNode {
   const job = jobOf(form);
   const empty = Object.keys(job).length === 0;
   const check = useLoaded(() => (empty ? undefined : api.estimate({ job })), [JSON.stringify(job)], CHECK_DELAY_MS);
-  const found = check.error ? problemsOf(check.error, form.values) : [];
+  const found = check.error ? problemsOf(check.error, form) : [];
   // While typing, only fields that hold something are marked; what is missing is just listed.
   const typed = found.filter(({ key }) => Object.entries(form.values).some(([at, text]) => text && isUnder(key, at)));
   const shown = { ...form, problems: form.problems.length > 0 ? form.problems : typed };

@@ -16,7 +16,7 @@ export function RunPage({ id }: { id: string }): VNode {
       type="button"
       class={run.error ? 'primary' : undefined}
       onClick={() => {
-        const problems = run.error ? problemsOf(run.error, origin.draft.values) : [];
+        const problems = run.error ? problemsOf(run.error, origin.draft) : [];
         remember(origin.form, { ...origin.draft, problems });
         location.assign(origin.form === 'study' ? '#/study' : '#/');
       }}

@@ -73,13 +73,13 @@ export class RunFiles {
     return table;
   }
 
-  /** The row with an id. Past the start of a large table it is found by halving, since ids rise down the file. */
+  /** The row with an id. In a large table it is found by halving, since ids rise down the file. */
   async rowWith(name: string, column: string, id: number): Promise<Row | undefined> {
-    const { columns, rows, whole } = await this.table(name);
-    const early = rows.find((row) => Number(row[column]) === id);
-    if (early || whole) return early;
+    if (this.file(name).bytes <= TABLE_BYTES)
+      return (await this.table(name)).rows.find((row) => Number(row[column]) === id);
+    const [columns] = await this.lines(name, 0, PROBE_BYTES / 4);
     const at = columns.indexOf(column);
-    for (let low = TABLE_BYTES - PROBE_BYTES, high = this.file(name).bytes; ; ) {
+    for (let low = 0, high = this.file(name).bytes; ; ) {
       const last = high - low <= PROBE_BYTES;
       const offset = last ? low : Math.floor((low + high) / 2);
       const lines = await this.lines(name, offset, last ? 2 * PROBE_BYTES : PROBE_BYTES / 4);
