@@ -46,7 +46,7 @@ describe.each(METHODS)('%s', (method) => {
   ])('gives the same cells in any window, for %s', async (_, places) => {
     const paint = await painter(method, samplesAt(places, hills));
     const whole = wholeWindow(LATTICE);
-    const tiling = new Tiling(LATTICE.width, LATTICE.height, 23);
+    const tiling = new Tiling(LATTICE.width, LATTICE.height, 12);
     const joined = new Float32Array(whole.width * whole.height);
     for (let tile = tiling.count - 1; tile >= 0; tile--) {
       copyOverlap(paint(LATTICE, tiling.window(tile)), tiling.window(tile), joined, whole);

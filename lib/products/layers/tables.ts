@@ -31,9 +31,8 @@ export interface Wells {
 /** How many metres one unit of a column is. */
 function metresPer(table: Table, column: Column | undefined, { depthUnit }: LayersOptions): number {
   if (depthUnit) return METRES_PER[depthUnit];
-  const given = column?.unit ?? 'm';
-  if (/^(m|met(er|re)s?)\b/i.test(given)) return 1;
-  if (/^(ft|feet|foot)\b/i.test(given)) return METRES_PER.ft;
+  if (column?.unit === undefined) return 1;
+  if (column.metresPerUnit) return column.metresPerUnit;
   throw new InputError(`${table.name}: the unit of "${column?.name}" is not known; set "layers.depthUnit"`);
 }
 
@@ -52,7 +51,7 @@ export async function readWells(context: Context, grid: Grid): Promise<Wells> {
   const [noId, noPlace, repeated, moved] = Array.from({ length: 4 }, () => new RowTally(table));
   const firstRows = new Map<string, number>();
   for (const [i, row] of rows.entries()) {
-    const name = row.text(id);
+    const name = row.id(id);
     const first = firstRows.get(name);
     if (name === '') noId.add(row);
     else if (Number.isNaN(x[i])) noPlace.add(row);
@@ -110,9 +109,9 @@ export async function readLogs(
   let count = 0;
   let stranger: string | undefined;
   await table.each((row) => {
-    const log = byId.get(row.text(id));
+    const log = byId.get(row.id(id));
     if (!log) {
-      stranger ??= row.text(id);
+      stranger ??= row.id(id);
       return unmatched.add(row);
     }
     const from = row.number(topColumn) * topMetres;

@@ -40,6 +40,18 @@ async function fit(context: Context, task: number): Promise<void> {
   else await heldOutErrors.put(context, task, await foldErrors(method, samples, { fold, folds, clamp }));
 }
 
+/** Apart from `rangeOf`, which sees many kinds of array and so runs at a third of the speed. */
+function cellRange(cells: Float32Array): [number, number] {
+  let least = Number.POSITIVE_INFINITY;
+  let most = Number.NEGATIVE_INFINITY;
+  for (let i = 0; i < cells.length; i++) {
+    const value = cells[i];
+    if (value < least) least = value;
+    if (value > most) most = value;
+  }
+  return [least, most];
+}
+
 async function assess(context: Context): Promise<void> {
   const { methods, folds, clamp } = surfaceSection.of(context.job);
   const results: MethodResult[] = methods.map((method) => ({ method, range: rangeOf([]) }));
@@ -93,7 +105,7 @@ export const surface = defineProduct({
       for (const [k, method] of surfaceSection.of(context.job).methods.entries()) {
         const paint = await context.cached(method, async () => painterOf(await surfaces.get(context, k)));
         const cells = paint(tiles.grid, tiles.window(tile));
-        ranges.push(rangeOf(cells));
+        ranges.push(cellRange(cells));
         await tiles.write(layerOf(method), tile, cells);
       }
       await tileRanges.put(context, tile, ranges);

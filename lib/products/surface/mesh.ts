@@ -1,14 +1,14 @@
 /** The Delaunay triangulation that `linear` and `cubic` share, and its conversion to runs of cells. */
 import Delaunator from 'delaunator';
 import Flatbush from 'flatbush';
+import type { Bounds } from '../../raster/crs.js';
 import type { Window } from '../../raster/window.js';
 import { boundsOf, centreBounds, centreY, type Lattice, type Samples } from './samples.js';
 
 export interface Mesh extends Samples {
   /** Three points for each triangle, clockwise when y points north. */
   triangles: Uint32Array;
-  /** The bytes of an R-tree over the triangles. */
-  index: Uint8Array;
+
   /** A cell's centre this close to a triangle is in it, so that rounding loses no cell on the hull. */
   tolerance: number;
 }
@@ -20,26 +20,47 @@ export interface Mesh extends Samples {
 export function triangulate(samples: Samples): { mesh: Mesh; twins: Int32Array } {
   const { xy } = samples;
   const { triangles, halfedges } = new Delaunator(xy);
-  const tree = new Flatbush(triangles.length / 3);
-  for (let t = 0; t < triangles.length; t += 3) {
-    const a = 2 * triangles[t];
-    const b = 2 * triangles[t + 1];
-    const c = 2 * triangles[t + 2];
-    tree.add(
-      Math.min(xy[a], xy[b], xy[c]),
-      Math.min(xy[a + 1], xy[b + 1], xy[c + 1]),
-      Math.max(xy[a], xy[b], xy[c]),
-      Math.max(xy[a + 1], xy[b + 1], xy[c + 1]),
-    );
-  }
-  tree.finish();
   const tolerance = 2 ** -48 * Math.max(...boundsOf(xy).map(Math.abs));
-  return { mesh: { ...samples, triangles, index: new Uint8Array(tree.data), tolerance }, twins: halfedges };
+  return { mesh: { ...samples, triangles, tolerance }, twins: halfedges };
+}
+
+/** Building an R-tree takes about as long as this many scans of all triangles. */
+const SCANS_BEFORE_INDEX = 40;
+
+/** Finds the triangles whose boxes meet a box, in order. */
+function triangleFinder({ xy, triangles }: Mesh): (...box: Bounds) => ArrayLike<number> {
+  const count = triangles.length / 3;
+  const boxes = new Float64Array(4 * count);
+  for (let t = 0; t < count; t++) {
+    for (let axis = 0; axis < 2; axis++) {
+      const a = xy[2 * triangles[3 * t] + axis];
+      const b = xy[2 * triangles[3 * t + 1] + axis];
+      const c = xy[2 * triangles[3 * t + 2] + axis];
+      boxes[4 * t + axis] = Math.min(a, b, c);
+      boxes[4 * t + axis + 2] = Math.max(a, b, c);
+    }
+  }
+  let tree: Flatbush | undefined;
+  let scans = 0;
+  return (west, south, east, north) => {
+    if (scans++ === SCANS_BEFORE_INDEX) {
+      tree = new Flatbush(count);
+      for (let k = 0; k < boxes.length; k += 4) tree.add(boxes[k], boxes[k + 1], boxes[k + 2], boxes[k + 3]);
+      tree.finish();
+    }
+    if (tree) return new Uint32Array(tree.search(west, south, east, north)).sort();
+    const found: number[] = [];
+    for (let k = 0; k < boxes.length; k += 4) {
+      if (boxes[k] <= east && boxes[k + 1] <= north && boxes[k + 2] >= west && boxes[k + 3] >= south)
+        found.push(k >> 2);
+    }
+    return found;
+  };
 }
 
 /** What a method does with the cells of each triangle. */
 export interface TriangleBrush {
-  /** Called before a triangle's first run. */
+  /** Called before a triangle's runs, some of which may be empty. */
   load(triangle: number): void;
   /** Fills the cells from column `first` to `last` of the row at `y`. Column `col` is at `offset + col`. */
   run(cells: Float32Array, offset: number, first: number, last: number, y: number, lattice: Lattice): void;
@@ -51,52 +72,62 @@ export interface TriangleBrush {
  */
 export function meshPainter(mesh: Mesh, brush: TriangleBrush): (lattice: Lattice, window: Window) => Float32Array {
   const { xy, triangles, tolerance } = mesh;
-  const tree = Flatbush.from(mesh.index.buffer as ArrayBuffer, mesh.index.byteOffset);
-  // For each edge: its start, its rise, its run, and the tolerance times its length.
-  const edges = new Float64Array(15);
+  const findTriangles = triangleFinder(mesh);
 
   function paintTriangle(triangle: number, lattice: Lattice, window: Window, cells: Float32Array): void {
-    let longest = 0;
-    for (let k = 0; k < 3; k++) {
-      const from = 2 * triangles[3 * triangle + k];
-      const to = 2 * triangles[3 * triangle + ((k + 1) % 3)];
-      const dx = xy[to] - xy[from];
-      const dy = xy[to + 1] - xy[from + 1];
-      edges[5 * k] = xy[from];
-      edges[5 * k + 1] = xy[from + 1];
-      edges[5 * k + 2] = dy;
-      edges[5 * k + 3] = dx;
-      edges[5 * k + 4] = tolerance * Math.sqrt(dx * dx + dy * dy);
-      longest = Math.max(longest, edges[5 * k + 4]);
+    // Corner a is the highest. Clockwise from it, b is on the right side and c on the left.
+    let a = 2 * triangles[3 * triangle];
+    let b = 2 * triangles[3 * triangle + 1];
+    let c = 2 * triangles[3 * triangle + 2];
+    while (xy[a + 1] < xy[b + 1] || xy[a + 1] < xy[c + 1]) {
+      const first = a;
+      a = b;
+      b = c;
+      c = first;
     }
+    const ax = xy[a];
+    const ay = xy[a + 1];
+    const bx = xy[b] - ax;
+    const by = xy[b + 1] - ay;
+    const cx = xy[c] - ax;
+    const cy = xy[c + 1] - ay;
+    const reachB = tolerance * (Math.abs(bx) - by);
+    const reachC = tolerance * (Math.abs(cx) - cy);
+    const reachBase = tolerance * (Math.abs(cx - bx) + Math.abs(cy - by));
     // A sliver thinner than the tolerance has no reliable slope, and its neighbours reach its cells.
-    if (edges[2] * edges[8] - edges[3] * edges[7] < longest / 2) return;
-    const west = Math.min(edges[0], edges[5], edges[10]) - tolerance;
-    const east = Math.max(edges[0], edges[5], edges[10]) + tolerance;
-    const south = Math.min(edges[1], edges[6], edges[11]) - tolerance;
-    const north = Math.max(edges[1], edges[6], edges[11]) + tolerance;
+    if (by * cx - bx * cy < (reachB + reachC + reachBase) / 6) return;
+
+    // Each edge, moved out by the tolerance, as the column `start + slope · (y − ay)`. A level one bounds no row.
     const perColumn = 1 / lattice.cellWidth;
-    const firstRow = Math.max(window.row, Math.ceil((lattice.north - north) / lattice.cellHeight - 0.5)) | 0;
-    const endRow = Math.min(window.row + window.height, (lattice.north - south) / lattice.cellHeight + 0.5) | 0;
-    let loaded = false;
-    for (let row = firstRow; row < endRow; row++) {
+    const origin = (ax - lattice.west) * perColumn - 0.5;
+    const west = origin + (Math.min(0, bx, cx) - tolerance) * perColumn;
+    const east = origin + (Math.max(0, bx, cx) + tolerance) * perColumn;
+    const rightSlope = by < 0 ? (bx / by) * perColumn : 0;
+    const rightStart = by < 0 ? origin - (reachB / by) * perColumn : east;
+    const leftSlope = cy < 0 ? (cx / cy) * perColumn : 0;
+    const leftStart = cy < 0 ? origin + (reachC / cy) * perColumn : west;
+    const rise = cy - by;
+    const baseSlope = rise === 0 ? 0 : ((cx - bx) / rise) * perColumn;
+    const baseStart = rise === 0 ? east : origin + (bx - reachBase / rise) * perColumn - baseSlope * by;
+
+    const top = (lattice.north - ay - tolerance) / lattice.cellHeight - 0.5;
+    const bottom = (lattice.north - ay - Math.min(by, cy) + tolerance) / lattice.cellHeight - 0.5;
+    const endRow = Math.min(window.row + window.height, Math.floor(bottom) + 1) | 0;
+    const westmost = Math.max(window.col, west);
+    const eastmost = Math.min(window.col + window.width - 1, east);
+    brush.load(triangle);
+    for (let row = Math.max(window.row, Math.ceil(top)) | 0; row < endRow; row++) {
       const y = centreY(lattice, row);
-      let left = west;
-      let right = east;
-      for (let k = 0; k < 15; k += 5) {
-        // Inside is to the right of the edge: rise · (x − x0) ≥ run · (y − y0).
-        const least = edges[k + 3] * (y - edges[k + 1]) - edges[k + 4];
-        if (edges[k + 2] === 0) continue;
-        const x = edges[k] + least / edges[k + 2];
-        if (edges[k + 2] > 0) left = Math.max(left, x);
-        else right = Math.min(right, x);
-      }
-      const first = Math.max(window.col, Math.ceil((left - lattice.west) * perColumn - 0.5));
-      const last = Math.min(window.col + window.width - 1, Math.floor((right - lattice.west) * perColumn - 0.5));
-      if (first > last) continue;
-      if (!loaded) brush.load(triangle);
-      loaded = true;
-      brush.run(cells, (row - window.row) * window.width - window.col, first | 0, last | 0, y, lattice);
+      let left = leftStart + leftSlope * (y - ay);
+      let right = rightStart + rightSlope * (y - ay);
+      const base = baseStart + baseSlope * (y - ay);
+      if (rise > 0 && base > left) left = base;
+      if (rise <= 0 && base < right) right = base;
+      if (left < westmost) left = westmost;
+      if (right > eastmost) right = eastmost;
+      if (left > right) continue;
+      const offset = (row - window.row) * window.width - window.col;
+      brush.run(cells, offset, Math.ceil(left) | 0, Math.floor(right) | 0, y, lattice);
     }
   }
 
@@ -104,7 +135,7 @@ export function meshPainter(mesh: Mesh, brush: TriangleBrush): (lattice: Lattice
     const cells = new Float32Array(window.width * window.height).fill(Number.NaN);
     const [west, south, east, north] = centreBounds(lattice, window);
     const reach = 2 * tolerance;
-    const found = new Uint32Array(tree.search(west - reach, south - reach, east + reach, north + reach)).sort();
+    const found = findTriangles(west - reach, south - reach, east + reach, north + reach);
     for (let i = 0; i < found.length; i++) paintTriangle(found[i], lattice, window, cells);
     return cells;
   };

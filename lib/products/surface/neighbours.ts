@@ -23,7 +23,9 @@ export type BlockVisitor = (col: number, row: number, width: number, height: num
  * Cuts a window into blocks whose cells share their `count` nearest points. Of equally near points the first wins.
  *
  * If the count-th nearest point is at distance d from a block's centre, and the block's cells are within r of it,
- * only points within d + 2r can be among any cell's nearest. A block is halved until `count` such points are left.
+ * only points within d + 2r can be among any cell's nearest. Far from the points a second bound is tighter: over a
+ * block of w × h, a point's squared distance gains at most |Δx| · w + |Δy| · h on that of a point (Δx, Δy) from it.
+ * A block is halved until only `count` points pass both tests.
  */
 export function neighbourFinder(
   { xy, index }: IndexedSamples,
@@ -64,7 +66,26 @@ export function neighbourFinder(
       const limit = (Math.sqrt(last) + Math.sqrt(across * across + down * down) + slack) ** 2 * (1 + 1e-12);
       if (stack.length < end + size) stack = grown(stack, 2 * (end + size));
       let top = end;
-      for (let i = 0; i < size; i++) if (distances[i] <= limit) stack[top++] = stack[start + i];
+      let minX = Number.POSITIVE_INFINITY;
+      let minY = minX;
+      let maxX = -minX;
+      let maxY = -minX;
+      for (let i = 0; i < size; i++) {
+        if (distances[i] > last) continue;
+        const point = 2 * stack[start + i];
+        minX = Math.min(minX, xy[point]);
+        maxX = Math.max(maxX, xy[point]);
+        minY = Math.min(minY, xy[point + 1]);
+        maxY = Math.max(maxY, xy[point + 1]);
+      }
+      for (let i = 0; i < size; i++) {
+        if (distances[i] > limit) continue;
+        const point = 2 * stack[start + i];
+        const apartX = Math.abs(xy[point] - (minX + maxX) / 2) + (maxX - minX) / 2 + slack;
+        const apartY = Math.abs(xy[point + 1] - (minY + maxY) / 2) + (maxY - minY) / 2 + slack;
+        const gain = apartX * (across + slack) + apartY * (down + slack);
+        if (distances[i] <= (last + gain) * (1 + 1e-12)) stack[top++] = stack[start + i];
+      }
       if (top - end === count) {
         for (let i = 0; i < count; i++) nearest[i] = stack[end + i];
         visit(col, row, width, height, nearest);

@@ -21,7 +21,12 @@ export const siteEt = new RunValue<EtSeries[]>('wells/et');
 /** The series under each column's name. */
 export async function readEtTable(context: Context, location: string): Promise<Map<string, EtSeries>> {
   const options = wellsSection.of(context.job);
-  const table = await openTable(context, location, { ...options, section: 'wells', expect: [DATE_COLUMN] });
+  const table = await openTable(context, location, {
+    ...options,
+    section: 'wells',
+    monthly: true,
+    expect: [DATE_COLUMN],
+  });
   // pandas writes dates under an empty header when they are an index with no name.
   const date =
     table.find(DATE_COLUMN) ?? (table.columns[0]?.name === '' ? table.columns[0] : table.column(DATE_COLUMN));

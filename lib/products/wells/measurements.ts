@@ -38,7 +38,7 @@ async function readTable(context: Context, list: SiteList, readings: Readings): 
   let lastCode = '';
   let index = -1;
   await table.each((row) => {
-    const code = row.text(siteColumn);
+    const code = row.id(siteColumn);
     if (code === '') return noSite.add(row);
     if (code !== lastCode) index = list.admit(code);
     lastCode = code;

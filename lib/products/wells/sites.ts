@@ -81,7 +81,7 @@ export async function placeSites(context: Context, stations: string, list: SiteL
   const placed = new Set<Site>();
   const moved = new RowTally(table);
   await table.each((row) => {
-    const site = list.find(row.text(column));
+    const site = list.find(row.id(column));
     if (!site) return;
     const [longitude, latitude] = locator.locate(row);
     if (Number.isNaN(longitude)) return;
