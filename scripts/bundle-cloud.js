@@ -30,13 +30,21 @@ const { metafile } = await build({
   },
 });
 
+/** The paths that an argument in the source may stand for: a literal, or a template with one gap in its last part. */
+function filesMatching(argument) {
+  if (/^'[^']+'$/.test(argument)) return [argument.slice(1, -1)];
+  const [, folder, start, end] = /^`([^$]+)\/([^/$]*)\$\{[^}]*\}([^/$]*)`$/.exec(argument) ?? [];
+  const names = folder ? readdirSync(folder) : [];
+  return names.filter((name) => name.startsWith(start) && name.endsWith(end)).map((name) => `${folder}/${name}`);
+}
+
 // The stack copies these in beside the bundles, so that the package need not hold them twice.
 const files = new Set();
 for (const input of Object.keys(metafile.inputs).filter((path) => /^lib\/(?!base\/package)/.test(path))) {
-  for (const [, argument] of readFileSync(input, 'utf8').matchAll(/\bpackagePath\(([^)]*)/g)) {
-    const [, path] = /^'([^']+)'$/.exec(argument) ?? /^`([^$]+)\/[^/$]*\$/.exec(argument) ?? [];
-    if (!path) throw new Error(`${input}: packagePath needs a literal path or folder, so that Lambdas get the file`);
-    files.add(path);
+  for (const [, argument] of readFileSync(input, 'utf8').matchAll(/\b(?:packagePath|readPackageFile)\(([^)]*)/g)) {
+    const found = filesMatching(argument);
+    if (found.length === 0) throw new Error(`${input}: Lambdas cannot be given ${argument}; spell out its folder`);
+    for (const path of found) files.add(path);
   }
 }
 const imported = Object.values(metafile.outputs).flatMap(({ imports }) => imports.map(({ path }) => path));

@@ -8,6 +8,9 @@ import { addQuickCommands } from './quick.js';
 import { addRunCommand } from './run.js';
 import { addServeCommand } from './serve.js';
 
+// The SDK's notice about the Node of its future releases is not for hydrotile's users to act on.
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+
 const program = new Command('hydrotile')
   .description('Find where water collects, on the surface and below it, and what beaver dams would change.')
   .version(VERSION)

@@ -21,7 +21,7 @@ export const CLOUD_TILE_SIZE = 2048;
 export const MAX_SHARDS = 1000;
 
 /** Each round of invocations adds to the execution's history, which is limited, so huge steps get more shards. */
-const MAX_TASKS_A_SHARD = 10_000;
+const MAX_TASKS_A_SHARD = 1000;
 
 export function countShards(tasks: number, concurrency: number): number {
   return Math.min(tasks, MAX_SHARDS, Math.max(concurrency, Math.ceil(tasks / MAX_TASKS_A_SHARD)));

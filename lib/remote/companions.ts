@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { extensionOf, isRemote, resolveLocation, withExtension } from '../base/location.js';
 import { type Opener, open, readAll } from '../base/source.js';
@@ -41,7 +42,9 @@ async function linkedFiles(opener: Opener, location: string): Promise<string[]> 
   for (const [, link] of text.matchAll(pattern)) {
     const target = resolveLocation(location, link.replaceAll('\\/', '/'));
     if (isRemote(target) || !(await opener.find(target).catch(() => undefined))) continue;
-    if (/^([\\/]|[a-z]:)/i.test(link)) {
+    // The reader of VRTs looks beside the file for a source whose absolute path is of no use.
+    const isFound = extension === '.vrt' && dirname(target) === dirname(location);
+    if (/^([\\/]|[a-z]:)/i.test(link) && !isFound) {
       throw new InputError(
         `${location}: names ${link} by its absolute path, which AWS cannot follow. Make it relative.`,
       );

@@ -30,7 +30,7 @@ export function lambdaContext({ memoryMb = 1769, timeLeftMs = () => 900_000 } = 
 const HANDLERS = { Work: work, LargeWork: work, Control: control, Batch: batch };
 
 export class Interpreter {
-  /** By ARN. `events` counts the history as AWS would, and `transitions` what it would bill. */
+  /** By ARN. `transitions` counts what AWS would bill. */
   executions = new Map();
   largestPayload = 0;
   /** Stands between a Task and its Lambda. `call(options)` invokes the handler, with options for its context. */
@@ -53,7 +53,7 @@ export class Interpreter {
     const executionArn = `${machine.replace('stateMachine', 'execution')}:${name}`;
     if (this.executions.has(executionArn)) throw named('ExecutionAlreadyExists', name);
     const definition = definitionOf(machine.split(':').at(-1));
-    const execution = { status: 'RUNNING', input, events: 0, transitions: 0, states: [] };
+    const execution = { status: 'RUNNING', input, transitions: 0, states: [] };
     const overrides = { taskResourceLocalHandlers: {}, retryIntervalOverrides: {}, waitTimeOverrides: {} };
     const retries = new Map();
     for (const [state, { Type, Resource }] of statesOf(definition)) {
@@ -62,13 +62,21 @@ export class Interpreter {
       overrides.retryIntervalOverrides[state] = 1;
       overrides.taskResourceLocalHandlers[state] = (event) => this.invoke(Resource.slice(2, -1), event, retries);
     }
-    const context = { Execution: { Id: executionArn, Input: input }, StateMachine: { Id: machine }, State: { RetryCount: 0 } };
+    const context = {
+      Execution: { Id: executionArn, Input: input },
+      StateMachine: { Id: machine },
+      State: { RetryCount: 0 },
+    };
     const validationOptions = { noValidate: true };
-    const { result, abort, eventLogs } = new StateMachine(definition, { validationOptions }).run(input, { overrides, context });
+    const { result, abort, eventLogs } = new StateMachine(definition, { validationOptions }).run(input, {
+      overrides,
+      context,
+    });
     const ended = result.then(
       () => (execution.status = 'SUCCEEDED'),
       ({ cause }) => {
-        if (execution.status === 'RUNNING') Object.assign(execution, { status: 'FAILED', error: cause.name, cause: cause.message });
+        if (execution.status === 'RUNNING')
+          Object.assign(execution, { status: 'FAILED', error: cause.name, cause: cause.message });
       },
     );
     const done = Promise.all([ended, this.watch(execution, definition, eventLogs)]);
@@ -87,7 +95,10 @@ export class Interpreter {
       return JSON.parse(JSON.stringify(result));
     } catch (error) {
       retries.set(key, (retries.get(key) ?? 0) + 1);
-      throw named(error.name, JSON.stringify({ errorType: error.name, errorMessage: error.message, trace: [error.stack] }));
+      throw named(
+        error.name,
+        JSON.stringify({ errorType: error.name, errorMessage: error.message, trace: [error.stack] }),
+      );
     }
   }
 
@@ -97,9 +108,7 @@ export class Interpreter {
         this.largestPayload = Math.max(this.largestPayload, Buffer.byteLength(JSON.stringify(payload ?? null)));
       }
       if (/^(StateEntered|StateRetried|MapIterationStarted)$/.test(type)) execution.transitions++;
-      if (type !== 'StateEntered' || !(state.name in States)) continue;
-      execution.states.push(state.name);
-      execution.events += { Task: 5, Map: 6 }[state.type] ?? 2;
+      if (type === 'StateEntered' && state.name in States) execution.states.push(state.name);
     }
   }
 

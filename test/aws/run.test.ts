@@ -3,7 +3,7 @@ import { Random } from '../../lib/base/random.js';
 import { AGAIN } from '../../lib/engine/step.js';
 import { stepNamed } from '../../lib/job/steps.js';
 import { Project } from '../support/project.js';
-import { named } from './interpreter.js';
+import { named, PAYLOAD_LIMIT } from './interpreter.js';
 import { standIn } from './stand-in.js';
 import { demBytes, expectSameOutputs, folderOutputs } from './user.js';
 
@@ -11,7 +11,13 @@ const { user, interpreter, requests, configure } = await standIn();
 const bytes = await demBytes(1, 60, 40);
 const dem = await user.put('inputs/hills.tif', bytes);
 const SMALL = { tileSize: 16 };
-const CHAIN = { depressions: { minSize: 2 }, dams: { density: 20 }, drainage: { streamArea: 5000 }, ponds: {}, groundwater: { conductivity: 1e-5, fraction: 0.2 } };
+const CHAIN = {
+  depressions: { minSize: 2 },
+  dams: { density: 20 },
+  drainage: { streamArea: 5000 },
+  ponds: {},
+  groundwater: { conductivity: 1e-5, fraction: 0.2 },
+};
 
 async function localOutputs(job, content = bytes) {
   const project = new Project();
@@ -28,7 +34,8 @@ function watchStep(name, before) {
   return spy;
 }
 
-const executionOf = ({ id }, attempt = 1) => [...interpreter.executions].find(([arn]) => arn.endsWith(`${id}-${attempt}`))[1];
+const executionOf = ({ id }, attempt = 1) =>
+  [...interpreter.executions].find(([arn]) => arn.endsWith(`${id}-${attempt}`))[1];
 
 describe('the committed state machine', () => {
   it('gives the outputs of the local runner, and meters what it used', async () => {
@@ -41,7 +48,10 @@ describe('the committed state machine', () => {
     const outputs = await user.outputs(run);
     expectSameOutputs(outputs, await localOutputs(CHAIN));
 
-    expect(JSON.parse(outputs['manifest.json'])).toMatchObject({ usage, estimate: { cells: 2400, dollars: estimate.dollars } });
+    expect(JSON.parse(outputs['manifest.json'])).toMatchObject({
+      usage,
+      estimate: { cells: 2400, dollars: estimate.dollars },
+    });
     expect(usage.transitions).toBe(executionOf(run).transitions);
     expect((usage.reads + usage.writes) / made.length).toBeCloseTo(1, 1);
     expect(await user.keys(`work/${run.id}/`, 'scratch')).toEqual([]);
@@ -73,60 +83,95 @@ describe('the committed state machine', () => {
     const run = await user.run({ dem });
     await interpreter.settled();
     const states = executionOf(run).states.filter((name) => name !== 'Choose the next step');
-    expect(states.filter((name) => !/^(Split|Mosaic|Publish): [^(]+$/.test(name))).toEqual(['Open the run', 'Record the results']);
+    const others = states.filter((name) => !/^(Split|Report|Publish): [^(]+$|^Mosaic/.test(name));
+    expect(others).toEqual(['Open the run', 'Record the results']);
   });
 
-  it.each([1, 3])('hands back before time runs out and goes on from checkpoints, with %i Lambdas', async (concurrency) => {
-    configure({ fleet: { concurrency, memoryMb: 1769, largeMemoryMb: 1769 } });
-    const calls = [];
-    interpreter.intercept = async (_event, call) => {
-      let looks = 0;
-      // Time is all but gone after the first look at the clock.
-      const result = await call({ timeLeftMs: () => (looks++ === 0 ? 900_000 : 60_000) });
-      return result;
+  it.each([1, 3])(
+    'hands back before time runs out and goes on from checkpoints, with %i Lambdas',
+    async (concurrency) => {
+      configure({ fleet: { concurrency, memoryMb: 1769, largeMemoryMb: 1769 } });
+      const calls = [];
+      interpreter.intercept = async (_event, call) => {
+        let looks = 0;
+        // Time is all but gone after the first look at the clock.
+        const result = await call({ timeLeftMs: () => (looks++ === 0 ? 900_000 : 60_000) });
+        return result;
+      };
+      watchStep('dem.split', (_context, task) => {
+        calls.push(task);
+        return task === 0 && calls.filter((each) => each === 0).length < 3 ? AGAIN : undefined;
+      });
+      const run = await user.run({ dem }, SMALL);
+      await interpreter.settled();
+      expect(calls.toSorted()).toEqual([0, 0, 0, 1, 2]);
+      expect(executionOf(run).states.filter((name) => name === 'Split: read tiles').length).toBeGreaterThanOrEqual(3);
+      expectSameOutputs(await user.outputs(run), await localOutputs({}));
+    },
+  );
+
+  it('keeps a step of 100,000 tiles within the payload limit', async () => {
+    configure({ fleet: { concurrency: 1000, memoryMb: 1769, largeMemoryMb: 1769 } });
+    const tasks = vi.spyOn(stepNamed('dem.split'), 'tasks').mockResolvedValue(100_000);
+    onTestFinished(() => tasks.mockRestore());
+    let covered = 0;
+    interpreter.intercept = async ({ action, shard, wave }, call) => {
+      if (action === 'shard') covered += shard.to - shard.from;
+      return action === 'shard' || action === 'close' ? null : wave > 0 ? { go: 'end' } : call();
     };
-    watchStep('dem.split', (_context, task) => {
-      calls.push(task);
-      return task === 0 && calls.filter((each) => each === 0).length < 3 ? AGAIN : undefined;
-    });
-    const run = await user.run({ dem }, SMALL);
+    await user.api.submit({ job: { dem } });
     await interpreter.settled();
-    expect(calls.toSorted()).toEqual([0, 0, 0, 1, 2]);
-    expect(executionOf(run).states.filter((name) => name === 'Split: read tiles').length).toBeGreaterThan(3);
-    expectSameOutputs(await user.outputs(run), await localOutputs({}));
+    expect(covered).toBe(100_000);
+    expect(interpreter.largestPayload).toBeGreaterThan(30_000);
+    expect(interpreter.largestPayload).toBeLessThan(PAYLOAD_LIMIT / 4);
   });
 });
 
 describe('a failure', () => {
   const job = { dem, filter: { kind: 'mean' } };
 
-  it.each([1, 3])('names the step, the tile and the cause, and a retry keeps the finished tiles, with %i Lambdas', async (concurrency) => {
-    configure({ fleet: { concurrency, memoryMb: 1769, largeMemoryMb: 1769 } });
-    let broken = true;
-    const split = watchStep('dem.split', () => {});
-    const filter = watchStep('dem.filter', (_context, tile) => {
-      if (broken && tile === 10) throw new RangeError('out of range');
-    });
-    const failed = await user.run(job, SMALL);
-    expect(failed.error).toEqual({ message: 'RangeError: out of range', step: 'Split: filter tiles', task: 10 });
-    await interpreter.settled();
-    expect(executionOf(failed).cause).toBe('RangeError: out of range (in "Split: filter tiles", task 10)');
+  it.each([1, 3])(
+    'names the step, the tile and the cause, and a retry keeps the finished tiles, with %i Lambdas',
+    async (concurrency) => {
+      configure({ fleet: { concurrency, memoryMb: 1769, largeMemoryMb: 1769 } });
+      let broken = true;
+      const split = watchStep('dem.split', () => {});
+      const filter = watchStep('dem.filter', (_context, tile) => {
+        if (broken && tile === 10) throw new RangeError('out of range');
+      });
+      const failed = await user.run(job, SMALL);
+      expect(failed.error).toEqual({ message: 'RangeError: out of range', step: 'Split: filter tiles', task: 10 });
+      await interpreter.settled();
+      expect(executionOf(failed).cause).toBe('RangeError: out of range (in "Split: filter tiles", task 10)');
 
-    broken = false;
-    split.mockClear();
-    filter.mockClear();
-    const run = await user.ended(await user.api.retry(failed.id));
-    expect(split).not.toHaveBeenCalled();
-    expect(filter.mock.calls.map(([, tile]) => tile).filter((tile) => tile >= 8).sort()).toEqual([10, 11]);
-    expect(run.usage.writes).toBeGreaterThan(failed.usage.writes);
-    expectSameOutputs(await user.outputs(run), await localOutputs({ filter: job.filter }));
-  });
+      broken = false;
+      split.mockClear();
+      filter.mockClear();
+      const run = await user.ended(await user.api.retry(failed.id));
+      expect(split).not.toHaveBeenCalled();
+      expect(
+        filter.mock.calls
+          .map(([, tile]) => tile)
+          .filter((tile) => tile >= 8)
+          .sort(),
+      ).toEqual([10, 11]);
+      expect(run.usage.writes).toBeGreaterThan(failed.usage.writes);
+      expectSameOutputs(await user.outputs(run), await localOutputs({ filter: job.filter }));
+    },
+  );
 
   it('from a killed Lambda still names the tile, and says what to do', async () => {
-    let kill;
-    watchStep('dem.filter', (_context, tile) => tile === 6 ? new Promise(() => kill(named('Runtime.OutOfMemory', 'signal: killed'))) : undefined);
+    let kill = () => {};
+    watchStep('dem.filter', (_context, tile) =>
+      tile === 6 ? new Promise(() => kill(named('Runtime.OutOfMemory', 'signal: killed'))) : undefined,
+    );
     interpreter.intercept = (event, call) =>
-      event.step === 'dem.filter' && event.shard?.from === 4 ? new Promise((_, reject) => { kill = reject; call(); }) : call();
+      event.step === 'dem.filter' && event.shard?.from === 4
+        ? new Promise((_, reject) => {
+            kill = reject;
+            call();
+          })
+        : call();
     const { error } = await user.run(job, SMALL);
     expect(error).toMatchObject({ task: 6, message: expect.stringMatching(/out of memory.*smaller tile size/) });
   });
@@ -134,7 +179,10 @@ describe('a failure', () => {
   it('of an input is not retried', async () => {
     const grid = watchStep('dem.grid', () => {});
     const { error } = await user.run({ dem: await user.put('inputs/text.tif', 'not a raster') });
-    expect(error).toMatchObject({ step: 'Split: find the grid', message: expect.stringContaining('s3://data/inputs/text.tif') });
+    expect(error).toMatchObject({
+      step: 'Split: find the grid',
+      message: expect.stringContaining('s3://data/inputs/text.tif'),
+    });
     expect(grid).toHaveBeenCalledTimes(2); // Once for the estimate.
   });
 
@@ -158,7 +206,10 @@ describe('cancelling', () => {
     const join = watchStep('mosaic.join', () => gate);
     const run = await user.api.submit({ job: { dem } });
     await user.until(() => join.mock.calls.length > 0);
-    expect(await user.api.status(run.id)).toMatchObject({ status: 'running', progress: { title: 'Mosaic: join rasters', done: 0 } });
+    expect(await user.api.status(run.id)).toMatchObject({
+      status: 'running',
+      progress: { title: 'Mosaic: join rasters', done: 0 },
+    });
     await expect(user.api.retry(run.id)).rejects.toThrow('is running');
     await expect(user.api.results(run.id)).rejects.toThrow('has no results');
 

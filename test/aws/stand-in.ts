@@ -1,10 +1,11 @@
 /** A stack on one loopback port: S3 from npm, the interpreter, and API Gateway's events for the real API handler. */
+import crypto from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import S3rver from '@20minutes/s3rver';
-import { afterAll, afterEach, expect } from 'vitest';
+import { afterAll, afterEach, expect, vi } from 'vitest';
 import { handler as api } from '../../functions/api.js';
 import { logger } from '../../functions/lambda.js';
 import { ApiClient } from '../../lib/api/client.js';
@@ -70,16 +71,37 @@ function strictS3(s3rver) {
   };
   return (request, response) => {
     const [path] = request.url.split('?');
-    turns.set(path, Promise.resolve(turns.get(path)).then(() => answer(path, request, response)));
+    turns.set(
+      path,
+      Promise.resolve(turns.get(path)).then(() => answer(path, request, response)),
+    );
   };
+}
+
+/** s3rver pages its lists with DES, which Node no longer has. Triple DES with one key is the same cipher. */
+function supplyDes() {
+  for (const method of ['createCipheriv', 'createDecipheriv']) {
+    const create = crypto[method];
+    vi.spyOn(crypto, method).mockImplementation((name, key, ...rest) =>
+      name === 'des' ? create('des-ede3-cbc', Buffer.concat([key, key, key]), ...rest) : create(name, key, ...rest),
+    );
+  }
 }
 
 /** Starts the stand-in for a test file. After each test, every execution has ended within the payload limit. */
 export async function standIn() {
   const directory = mkdtempSync(join(tmpdir(), 'hydrotile-s3-'));
   const configureBuckets = ['data', 'scratch', 'outside'].map((name) => ({ name }));
-  const s3rver = new S3rver({ directory, silent: true, vhostBuckets: false, configureBuckets });
+  // Its check of signatures rejects the SDK's listings.
+  const s3rver = new S3rver({
+    directory,
+    silent: true,
+    vhostBuckets: false,
+    allowMismatchedSignatures: true,
+    configureBuckets,
+  });
   await s3rver.configureBuckets();
+  supplyDes();
   const answerS3 = strictS3(s3rver);
   const interpreter = new Interpreter();
   const requests = [];
@@ -94,9 +116,10 @@ export async function standIn() {
   const configure = (changes = {}) => {
     process.env.HYDROTILE_STACK = JSON.stringify({ ...SETTINGS, ...changes });
   };
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
   Object.assign(process.env, { AWS_ENDPOINT_URL: url, AWS_ACCESS_KEY_ID: 'S3RVER', AWS_SECRET_ACCESS_KEY: 'S3RVER' });
   configure();
-  logger.setLogLevel('SILENT');
+  for (const level of ['info', 'error']) vi.spyOn(logger, level).mockImplementation(() => {});
 
   const { intercept } = interpreter;
   afterEach(async () => {

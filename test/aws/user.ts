@@ -13,7 +13,10 @@ const PATIENCE = { timeout: 600_000, interval: 150 };
 /** A small GeoTIFF of hills that fall to the south. */
 export function demBytes(seed, width = 40, height = 30) {
   const { cells } = terrain(seed, width, height, { tilt: 0.3 });
-  return encodeCog({ grid: { ...PLACE, width, height }, type: 'float32', nodata: Number.NaN, resampling: 'mean' }, cells);
+  return encodeCog(
+    { grid: { ...PLACE, width, height }, type: 'float32', nodata: Number.NaN, resampling: 'mean' },
+    cells,
+  );
 }
 
 export class StackUser {
@@ -85,7 +88,9 @@ export function folderOutputs(folder) {
 /** Byte for byte, but for the report and the manifest, which say where the inputs were. */
 export function expectSameOutputs(found, wanted) {
   expect(Object.keys(found).sort()).toEqual(Object.keys(wanted).sort());
-  const compared = Object.keys(wanted).filter((name) => name !== 'manifest.json' && name !== 'report.html');
+  const compared = Object.keys(wanted).filter(
+    (name) => !/^(manifest\.json|report\.html|report\/summary\.json)$/.test(name),
+  );
   expect(compared.length).toBeGreaterThan(0);
   expect(compared.filter((name) => !found[name].equals(wanted[name]))).toEqual([]);
   const [a, b] = [found, wanted].map((outputs) => JSON.parse(outputs['manifest.json']));

@@ -1,0 +1,195 @@
+import { readFileSync, statSync } from 'node:fs';
+import { parse } from 'csv-parse/sync';
+import { describe, expect, it } from 'vitest';
+import { handler } from '../../functions/batch.js';
+import { jobFor, readBatch } from '../../lib/batch/batch-file.js';
+import { advance, hasWorkLeft, openLedger } from '../../lib/batch/ledger.js';
+import { localInputs } from '../../lib/local/inputs.js';
+import { RemoteStack } from '../../lib/remote/stack.js';
+import { Project } from '../support/project.js';
+import { lambdaContext, machineArn } from './interpreter.js';
+import { standIn } from './stand-in.js';
+import { demBytes } from './user.js';
+
+const { user, interpreter } = await standIn();
+const rowsOf = (text) => parse(text, { columns: true });
+const statusesOf = ({ rows }) => rows.map(({ status }) => status);
+
+function read(batch, files = {}, project = new Project()) {
+  for (const [name, content] of Object.entries(files)) project.write(name, content);
+  return readBatch(localInputs, project.write('my batch.json', { job: { depressions: {} }, ...batch }));
+}
+
+describe('a batch file', () => {
+  it('takes HUC8s, boxes and DEMs', async () => {
+    const job = { depressions: {}, region: { mask: 's3://b/wbd.gpkg' } };
+    const batch = await read({
+      job,
+      regions: ['03020201', { bbox: [-80, 35, -79.5, 36] }, { dem: 's3://b/Río 1.tif' }],
+    });
+    expect(batch.name).toBe('my_batch');
+    expect(batch.regions.map(({ id }) => id)).toEqual(['03020201', 'box_-80_35_-79.5_36', 'Rio_1']);
+    expect(batch.regions.map((region) => jobFor(batch, region))).toEqual([
+      { ...job, region: { mask: 's3://b/wbd.gpkg', huc8: '03020201' } },
+      { ...job, region: { bbox: [-80, 35, -79.5, 36] } },
+      { ...job, dem: 's3://b/Río 1.tif' },
+    ]);
+  });
+
+  it.each([
+    ['03020201\r\n18020111\r\n', ['03020201', '18020111']],
+    ['HUC8,name\n03020201,Upper Neuse\n', ['03020201']],
+    ['id,west,south,east,north\na,-80,35,-79,36\n', ['a']],
+  ])('reads regions from a file of %j', async (text, ids) => {
+    expect((await read({ regions: 'list.csv' }, { 'list.csv': text })).regions.map(({ id }) => id)).toEqual(ids);
+  });
+
+  it.each([
+    [{ regions: ['3020201'] }, 'leading zero'],
+    [{ regions: [{ dem: 'a/x.tif' }, { dem: 'b/X.tif' }] }, 'more than one region has the id X'],
+    [{ regions: [{ id: '../up', dem: 'x.tif' }] }, 'regions.0.id'],
+    [{ regions: ['03020201'], ignore: ['03020202'] }, 'no region has the id 03020202'],
+    [{ regions: ['03020201'], job: { depresions: {} } }, 'Did you mean "depressions"'],
+    [{ regions: ['03020201'], budgett: 1 }, 'Did you mean "budget"'],
+  ])('refuses %j', async (batch, cause) => {
+    await expect(read(batch)).rejects.toThrow(cause);
+  });
+});
+
+describe('the ledger', () => {
+  /** Each region is estimated at its number of dollars, takes one round, and costs `factor` times that. */
+  async function play(settings, dollars, { factor = 1, earlier, finished = [] } = {}) {
+    const regions = dollars.map((_, index) => ({ id: `${index}`, dem: `${index}` }));
+    const ledger = openLedger({ job: {}, regions, ignore: [], ...settings }, earlier);
+    const rounds = [];
+    const driver = {
+      concurrency: settings.concurrency ?? 2,
+      hasTime: () => true,
+      plan: (job) => job,
+      isFinished: async (id) => finished.includes(id),
+      estimate: async ({ dem }) => ({ dollars: dollars[dem] }),
+      start: async (id) => void rounds.at(-1).push(Number(id)),
+      outcome: async ({ id }) => ({ dollars: factor * dollars[id] }),
+    };
+    while (hasWorkLeft(ledger)) {
+      rounds.push([]);
+      await advance(ledger, driver);
+    }
+    return { ledger, rounds: rounds.filter((round) => round.length > 0) };
+  }
+
+  it('keeps to its concurrency and order, and leaves out what is ignored or finished', async () => {
+    const options = { finished: ['3'] };
+    expect((await play({ ignore: ['1'] }, [1, 1, 1, 1, 1, 1], options)).rounds).toEqual([
+      [0, 2],
+      [4, 5],
+    ]);
+    expect((await play({ reverse: true, overwrite: true }, [1, 1, 1, 1, 1], options)).rounds).toEqual([
+      [4, 3],
+      [2, 1],
+      [0],
+    ]);
+  });
+
+  it('starts no region that would pass the budget, in this pass or the next', async () => {
+    const { ledger } = await play({ budget: 10, concurrency: 5 }, [4, 4, 4, 1, 2]);
+    expect(statusesOf(ledger)).toEqual(['succeeded', 'succeeded', 'over-budget', 'succeeded', 'over-budget']);
+    const again = { earlier: ledger, finished: ['0', '1', '3'] };
+    expect((await play({ budget: 10 }, [4, 4, 4, 1, 2], again)).rounds).toEqual([]);
+    expect((await play({ budget: 15 }, [4, 4, 4, 1, 2], again)).rounds).toEqual([[2, 4]]);
+  });
+
+  it('learns when estimates are low, and uses what is saved when they are high', async () => {
+    expect((await play({ budget: 5, concurrency: 1 }, [1, 1, 1], { factor: 2 })).ledger.spentDollars).toBe(4);
+    expect((await play({ budget: 2, concurrency: 3 }, [1, 1, 1], { factor: 0.5 })).rounds).toEqual([[0, 1], [2]]);
+  });
+});
+
+describe('a batch with a bad region', () => {
+  async function withBadRegion(settings = {}) {
+    const project = new Project();
+    project.write('a.tif', await demBytes(1));
+    project.write('b.tif', 'not a raster');
+    project.write('batch.json', { job: {}, regions: ['a', 'b', 'c'].map((id) => ({ dem: `${id}.tif` })), ...settings });
+    return project;
+  }
+  const mend = async (project) => {
+    for (const name of ['b.tif', 'c.tif']) project.write(name, await demBytes(2));
+  };
+  const failures = [
+    { id: 'b', status: 'failed', error: expect.stringContaining('b.tif') },
+    { id: 'c', status: 'failed', error: expect.stringContaining('c.tif: no such file') },
+  ];
+
+  it('on this machine does the rest, and then only what is left', async () => {
+    const project = await withBadRegion();
+    const run = () => user.cli(project.folder, 'batch', 'batch.json', '--workers', '1');
+    expect(await run()).toMatchObject({ code: 1, stdout: '1 succeeded, 2 failed\n' });
+    expect(rowsOf(readFileSync(project.path('out/batch-errors.csv')))).toEqual(failures);
+    const written = statSync(project.path('out/a/dem/dem.tif')).ino;
+    await mend(project);
+    expect(await run()).toMatchObject({ code: 0, stdout: '1 skipped, 2 succeeded\n' });
+    expect(statSync(project.path('out/a/dem/dem.tif')).ino).toBe(written);
+    expect(rowsOf(readFileSync(project.path('out/batch-errors.csv')))).toEqual([]);
+  });
+
+  it('on AWS does the same, and records use beside the estimate', async () => {
+    const project = await withBadRegion({ name: 'three' });
+    const run = () => user.cli(project.folder, 'batch', 'batch.json', '--cloud', '--wait');
+    expect(await run()).toMatchObject({ code: 1, stdout: 'three\n1 succeeded, 2 failed\n' });
+    expect(rowsOf(await user.text('batches/three/batch-errors.csv'))).toEqual(failures);
+    const [first] = rowsOf(await user.text('batches/three/batch-regions.csv'));
+    const { usage, estimate } = JSON.parse(await user.text('results/three/a/manifest.json'));
+    expect(first).toMatchObject({ dollars: `${usage.dollars}`, estimated_dollars: `${estimate.dollars}` });
+    await mend(project);
+    expect(await run()).toMatchObject({ code: 0, stdout: 'three\n1 skipped, 2 succeeded\n' });
+  });
+
+  it('is estimated without it, at prices that can be replaced', async () => {
+    const project = await withBadRegion();
+    project.write('prices.json', { gbSecond: 0, invocation: 0, read: 0, write: 0, transition: 1 });
+    const { stdout } = await user.cli(project.folder, 'estimate', 'batch.json', '--prices', 'prices.json', '--json');
+    const { cells, dollars, transitions, notes } = JSON.parse(stdout);
+    expect({ cells, dollars }).toEqual({ cells: 1200, dollars: transitions });
+    expect(notes.filter((note) => / is left out: /.test(note))).toHaveLength(2);
+  });
+});
+
+describe('a batch on AWS', () => {
+  const batchOf = async (name, settings) => {
+    const dem = await user.put('inputs/dem.tif', await demBytes(1));
+    return read({ name, job: {}, regions: [{ id: 'a', dem }], ...settings });
+  };
+  async function runToEnd(batch) {
+    const stack = await RemoteStack.at(user.url);
+    return stack.waitForBatch(batch.name, await stack.startBatch(batch), () => {});
+  }
+
+  it('starts nothing over its budget, and overwrites only when asked to', async () => {
+    expect(statusesOf(await runToEnd(await batchOf('tight', { budget: 1e-6 })))).toEqual(['over-budget']);
+    expect(await user.keys('results/tight/')).toEqual([]);
+    const [{ run }] = (await runToEnd(await batchOf('tight', { budget: 1 }))).rows;
+    const again = await runToEnd(await batchOf('tight', { overwrite: true }));
+    expect(again.rows).toMatchObject([{ status: 'succeeded', run }]);
+    expect(JSON.parse(await user.text(`runs/${run}/run.json`)).attempt).toBe(2);
+  });
+
+  it('runs once at a time, hands over before its history is full, and can be cancelled', async () => {
+    const { promise: gate, resolve: open } = Promise.withResolvers();
+    interpreter.intercept = (event, call) => (event.action ? gate : call());
+    const stack = await RemoteStack.at(user.url);
+    const batch = await batchOf('long');
+    const execution = await stack.startBatch(batch);
+    await user.until(async () => (await user.text('batches/long/batch-state.json'))?.includes('"running"'));
+    await expect(stack.startBatch(batch)).rejects.toThrow('already running');
+    const { input } = interpreter.executions.get(execution);
+    const round = (changes) => handler({ input, execution, machine: machineArn('batch'), ...changes }, lambdaContext());
+    await expect(round({ execution: `${execution}-2`, state: { round: 0 } })).rejects.toThrow('already running');
+
+    expect(await round({ state: { round: 1499, name: 'long' } })).toMatchObject({ more: false });
+    await user.until(async () => (await stack.readLedger('long')).execution !== execution);
+    await stack.cancelBatch('long');
+    expect((await user.api.status((await stack.readLedger('long')).rows[0].run)).status).toBe('cancelled');
+    open({ go: 'end' });
+  });
+});
