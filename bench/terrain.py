@@ -51,10 +51,10 @@ def landscape(seed=1):
 
         main = away(cols + 120 * noise(seed, 700, rows, cols) + 25 * noise(seed, 130, rows, cols), 900)
         side = away(rows + 0.4 * main + 50 * noise(seed, 210, rows, cols), 260)
-        z = 900 - 0.02 * rows + 0.14 * main + 0.3 * side * np.minimum(1, main / 120)
+        z = 900 - 0.008 * rows + 0.05 * main + 0.1 * side * np.minimum(1, main / 120)
         for wavelength in (97, 47, 23, 11, 5):
             z = z + 0.028 * wavelength * noise(seed, wavelength, rows, cols)
-        z = z + 0.05 * noise(seed, 1, rows, cols)
+        z = z + 0.06 * noise(seed, 1, rows, cols)
         return np.where(noise(seed, 150, rows, cols) > 0.72, np.floor(z / 4) * 4, z)
 
     return band

@@ -5,7 +5,7 @@ import type { Product } from '../engine/product.js';
 import type { Job, Plan } from '../engine/step.js';
 import { PRODUCTS } from '../products/index.js';
 import { JobError, parseOrExplain } from './problems.js';
-import { DEFAULT_TILE_SIZE, jobSchema, tileSizeSchema } from './schema.js';
+import { DEFAULT_TILE_SIZE, jobSchema, MAX_TILE_SIZE, tileSizeSchema } from './schema.js';
 import { mapInputPaths } from './walk.js';
 
 export interface PlanOptions {
@@ -48,7 +48,7 @@ export function planJob(
   return {
     job,
     products: products.filter((product) => active.has(product)).map(({ section }) => section.name),
-    tileSize,
+    tileSize: Math.min(tileSize, MAX_TILE_SIZE),
   };
 }
 

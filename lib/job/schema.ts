@@ -4,7 +4,9 @@ import { PRODUCTS, SETTINGS } from '../products/index.js';
 import { reportSection } from '../report/index.js';
 
 export const DEFAULT_TILE_SIZE = 1024;
-export const tileSizeSchema = z.int().min(16).max(16384);
+export const tileSizeSchema = z.int().min(16);
+/** A larger tile would not fit a kernel's memory. Results do not depend on the size, so this one stands in for it. */
+export const MAX_TILE_SIZE = 8192;
 
 const sections = [...PRODUCTS.map((product) => product.section), ...SETTINGS, reportSection];
 type Shape<S extends Section> = { [Each in S as Each['name']]: z.ZodOptional<Each['schema']> };

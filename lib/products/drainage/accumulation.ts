@@ -1,11 +1,17 @@
 /** Flow accumulation in cells and, where cells differ in size, in area. All sums are whole numbers, so they are exact. */
 import { cellSize, type Grid } from '../../raster/grid.js';
 import { slotAt } from '../../raster/perimeter.js';
-import { accumulate, END, type RegionFlow, type TileFlow } from './flow-graph.js';
+import { END, type RegionFlow, type TileFlow } from './flow-graph.js';
 
-/** An amount for each cell, slot or node. `area` is empty on a projected grid, where it follows from `cells`. */
+/** An amount for each slot or node. `area` is empty on a projected grid, where it follows from `cells`. */
 export interface Amounts {
   cells: Float64Array;
+  area: Float64Array;
+}
+
+/** The same for each cell of a tile. */
+export interface TileAmounts {
+  cells: Uint32Array | Float64Array;
   area: Float64Array;
 }
 
@@ -14,11 +20,11 @@ export function areaUnitM2(grid: Grid): number {
   return cellSize(grid, grid.height >> 1).areaM2 / 2 ** 16;
 }
 
-/** What drains through each cell of a tile, itself included, given what enters at each perimeter slot. */
-export function accumulateTile(flow: TileFlow, grid: Grid, inflow?: Amounts): Amounts {
-  const { window, next, perimeter } = flow;
-  const cells = new Float64Array(next.length).fill(1);
-  const area = new Float64Array(grid.crs?.geographic ? next.length : 0);
+/** What drains through each cell from the tile itself. `cells` is overwritten by the next sweep of any tile. */
+function ownFlow(flow: TileFlow, grid: Grid): { cells: Uint32Array; area: Float64Array } {
+  const { window } = flow;
+  const { order, counts } = flow.sweep();
+  const area = new Float64Array(grid.crs?.geographic ? order.length : 0);
   for (let row = 0; row * window.width < area.length; row++) {
     area.fill(
       Math.round(cellSize(grid, window.row + row).areaM2 / areaUnitM2(grid)),
@@ -26,43 +32,51 @@ export function accumulateTile(flow: TileFlow, grid: Grid, inflow?: Amounts): Am
       (row + 1) * window.width,
     );
   }
-  const order = flow.order();
-  for (const [values, entering] of [
-    [cells, inflow?.cells],
-    [area, inflow?.area],
-  ] as const) {
-    if (values.length === 0) continue;
-    for (let slot = 0; entering && slot < perimeter.length; slot++) values[perimeter[slot]] += entering[slot];
-    accumulate(values, next, order);
+  for (let i = 0; i < area.length; i++) {
+    const to = flow.next(order[i]);
+    if (to !== END) area[to] += area[order[i]];
   }
-  return { cells, area };
+  return { cells: counts, area };
+}
+
+/** What drains through each cell of a tile, itself included, given what enters at each perimeter slot. */
+export function accumulateTile(flow: TileFlow, grid: Grid, inflow: Amounts, type: 'uint32' | 'float64'): TileAmounts {
+  const own = ownFlow(flow, grid);
+  const amounts = { cells: type === 'uint32' ? own.cells.slice() : new Float64Array(own.cells), area: own.area };
+  const { cells, next, slots } = flow.perimeterPaths();
+  for (const kind of own.area.length > 0 ? (['cells', 'area'] as const) : (['cells'] as const)) {
+    const values = amounts[kind];
+    const passing = new Float64Array(cells.length);
+    for (let slot = 0; slot < slots.length; slot++) passing[slots[slot]] += inflow[kind][slot];
+    for (let node = cells.length - 1; node >= 0; node--) {
+      values[cells[node]] += passing[node];
+      if (next[node] !== END) passing[next[node]] += passing[node];
+    }
+  }
+  return amounts;
 }
 
 /** For each perimeter slot: the node that its path reaches, and the tile's own flow that leaves at the slot. */
 export function outflows(flow: TileFlow, grid: Grid): Amounts & { next: Int32Array } {
   const { window, perimeter } = flow;
-  const own = accumulateTile(flow, grid);
+  const own = ownFlow(flow, grid);
   const leaves = (cell: number, slot: number): boolean =>
-    flow.next[cell] === END && slotAt(window, cell % window.width, Math.floor(cell / window.width)) === slot;
-  const leaving = (values: Float64Array): Float64Array =>
-    values.length === 0
-      ? values
-      : Float64Array.from(perimeter, (cell, slot) => (leaves(cell, slot) ? values[cell] : 0));
-  return {
-    next: flow.pathEnds().map((cell) => flow.crossing(cell)),
-    cells: leaving(own.cells),
-    area: leaving(own.area),
-  };
+    flow.next(cell) === END && slotAt(window, cell % window.width, Math.floor(cell / window.width)) === slot;
+  const [cells, area] = [own.cells, own.area].map((values) =>
+    new Float64Array(values.length > 0 ? perimeter.length : 0).map((_, slot) =>
+      leaves(perimeter[slot], slot) ? values[perimeter[slot]] : 0,
+    ),
+  );
+  return { cells, area, next: flow.pathEnds().map((cell) => flow.crossing(cell)) };
 }
 
 /** What enters each node from other tiles. */
 export function inflows(region: RegionFlow<keyof Amounts>): Amounts {
   const { next, values } = region;
-  const order = region.order();
+  const order = region.upstreamFirst();
   const entering = (leaving: Float64Array): Float64Array => {
     const result = new Float64Array(next.length);
-    for (let node = 0; node < next.length; node++) if (next[node] !== END) result[next[node]] += leaving[node];
-    accumulate(result, next, order);
+    for (const node of order) if (next[node] !== END) result[next[node]] += leaving[node] + result[node];
     return result;
   };
   return { cells: entering(values.cells), area: entering(values.area) };

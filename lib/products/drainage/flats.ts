@@ -3,6 +3,7 @@
  * height that drains. The steps are counted over the whole flat, however many tiles it spans (see flat-exchange.ts).
  * All arrays hold a tile with `MARGIN` cells all round.
  */
+import { indicesOf } from '../../base/search.js';
 import { perimeterCells } from '../../raster/perimeter.js';
 import { padWindow, type Window } from '../../raster/window.js';
 import { offsets, PREFERENCE } from './d8.js';
@@ -27,19 +28,21 @@ export interface Shores {
   codes: Uint8Array;
 }
 
-function forEachFlat(codes: Uint8Array, { width, height }: Window, visit: (cell: number) => void): void {
+/** The tile's own flat cells, in order. */
+function flatCells(codes: Uint8Array, { width, height }: Window): number[] {
+  const cells: number[] = [];
   for (let row = MARGIN; row < height + MARGIN; row++) {
-    for (let cell = row * (width + 2 * MARGIN) + MARGIN, end = cell + width; cell < end; cell++) {
-      if (codes[cell] === FLAT) visit(cell);
-    }
+    const first = row * (width + 2 * MARGIN) + MARGIN;
+    for (const col of indicesOf(codes.subarray(first, first + width), FLAT)) cells.push(first + col);
   }
+  return cells;
 }
 
 export function findShores(z: Float32Array, codes: Uint8Array, window: Window): Shores {
   const steps = offsets(window.width + 2 * MARGIN);
   const cells: number[] = [];
   const directions: number[] = [];
-  forEachFlat(codes, window, (cell) => {
+  for (const cell of flatCells(codes, window)) {
     for (let i = 0; i < 8; i++) {
       const other = cell + steps[PREFERENCE[i]];
       if (codes[other] === FLAT || z[other] !== z[cell]) continue;
@@ -47,7 +50,7 @@ export function findShores(z: Float32Array, codes: Uint8Array, window: Window): 
       directions.push(1 << PREFERENCE[i]);
       break;
     }
-  });
+  }
   return { cells: new Int32Array(cells), codes: new Uint8Array(directions) };
 }
 
@@ -147,18 +150,15 @@ export function drainFlats(codes: Uint8Array, shores: Shores, ring: Int32Array, 
   const stride = window.width + 2 * MARGIN;
   const steps = offsets(stride);
   const distances = new Int32Array(codes.length);
-  let count = ring.length;
-  forEachFlat(codes, window, (cell) => {
-    distances[cell] = UNREACHED;
-    count++;
-  });
+  const flats = flatCells(codes, window);
+  for (const cell of flats) distances[cell] = UNREACHED;
   const known: [number, number][] = [];
   perimeterCells(padWindow(window, 1), 1).forEach((cell, slot) => {
     if (!(ring[slot] > 0)) return;
     distances[cell] = UNREACHED;
     known.push([cell, ring[slot]]);
   });
-  const queue = new Int32Array(count);
+  const queue = new Int32Array(flats.length + ring.length);
   const reached = spread(distances, queue, stride, shores.cells, known);
   for (let i = 0; i < shores.cells.length; i++) codes[shores.cells[i]] = shores.codes[i];
   for (let i = shores.cells.length; i < reached; i++) {

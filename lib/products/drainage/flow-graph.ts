@@ -2,13 +2,18 @@
  * Flow as a forest in which each node has at most one next node. The nodes are a tile's cells or, for the region
  * passes, every tile's perimeter slots (Barnes 2017, arXiv:1608.04431).
  */
+import { SharedKernel } from '../../base/wasm.js';
 import { locateSlot, perimeterCells, slotCount, slotPosition } from '../../raster/perimeter.js';
 import type { Tiling } from '../../raster/tiling.js';
 import type { Window } from '../../raster/window.js';
-import { D8, DIRECTION_OF, offsets } from './d8.js';
+import { D8, DIRECTION_OF, NO_DIRECTION, offsets } from './d8.js';
 
 /** The next node of one whose flow stops, or leaves the graph. */
 export const END = -1;
+
+const kernel = new SharedKernel<{
+  orderCells(codes: number, width: number, size: number, counts: number, order: number): number;
+}>('flow-order');
 
 /** Directions that go round in a circle, through this cell of the grid. */
 export class FlowLoop extends Error {
@@ -20,42 +25,12 @@ export class FlowLoop extends Error {
   }
 }
 
-/**
- * The nodes reachable from `starts` (all, by default), each after its next node.
- * Linear time. `onLoop` is given a node that lies on a loop, and must throw.
- */
-export function downstreamFirst(
-  next: Int32Array,
-  starts: Int32Array | undefined,
-  onLoop: (node: number) => never,
-): Int32Array {
-  const [ON_PATH, DONE] = [1, 2];
-  const state = new Uint8Array(next.length);
-  const order = new Int32Array(next.length);
-  let count = 0;
-  for (let i = 0, end = (starts ?? next).length; i < end; i++) {
-    // The path waits at the far end of `order`, which reverses it.
-    let top = order.length;
-    let node = starts ? starts[i] : i;
-    for (; node !== END && state[node] === 0; node = next[node]) {
-      state[node] = ON_PATH;
-      order[--top] = node;
-    }
-    if (node !== END && state[node] === ON_PATH) onLoop(node);
-    for (; top < order.length; top++) {
-      state[order[top]] = DONE;
-      order[count++] = order[top];
-    }
-  }
-  return order.subarray(0, count);
-}
-
-/** Adds each node's value to all that lie downstream of it, in place. */
-export function accumulate(values: Float64Array, next: Int32Array, order: Int32Array): void {
-  for (let i = order.length - 1; i >= 0; i--) {
-    const node = order[i];
-    if (next[node] !== END) values[next[node]] += values[node];
-  }
+/** The part of a tile's flow that starts on its perimeter: a small graph whose nodes come after their next nodes. */
+export interface PerimeterPaths {
+  cells: Int32Array;
+  next: Int32Array;
+  /** The node of each perimeter slot. */
+  slots: Int32Array;
 }
 
 /** The flow within one tile. */
@@ -63,7 +38,10 @@ export class TileFlow {
   readonly window: Window;
   /** The cell in each perimeter slot. */
   readonly perimeter: Int32Array;
-  private links?: Int32Array;
+  /** The codes, less those that lead out of the tile. */
+  private readonly inner: Uint8Array;
+  /** For each code, how far it moves. */
+  private readonly steps = new Int32Array(256);
 
   constructor(
     private readonly tiling: Tiling,
@@ -72,24 +50,56 @@ export class TileFlow {
   ) {
     this.window = tiling.window(tile);
     this.perimeter = perimeterCells(this.window);
-  }
-
-  /** The cell that each cell drains to; END if it drains nowhere or out of the tile. A caller may cut it further. */
-  get next(): Int32Array {
-    if (this.links) return this.links;
-    this.links = nextCells(this.codes, this.window.width);
+    this.inner = codes.slice();
+    for (const [direction, step] of offsets(this.window.width).entries()) this.steps[D8.codes[direction]] = step;
     for (const cell of this.perimeter) {
       const to = this.stepFrom(cell);
-      if (to && this.tiling.tileAt(...to) !== this.tile) this.links[cell] = END;
+      if (to && tiling.tileAt(...to) !== tile) this.stopAt(cell);
     }
-    return this.links;
   }
 
-  /** All cells, or those downstream of `starts`, each after the cell that it drains to. */
-  order(starts?: Int32Array): Int32Array {
-    return downstreamFirst(this.next, starts, (cell) => {
-      throw new FlowLoop(...this.position(cell));
+  /** Ends every path that reaches this cell. */
+  stopAt(cell: number): void {
+    this.inner[cell] = NO_DIRECTION;
+  }
+
+  /** The cell that a cell drains to; END if it drains nowhere or out of the tile, or paths stop there. */
+  next(cell: number): number {
+    const step = this.steps[this.inner[cell]];
+    return step === 0 ? END : cell + step;
+  }
+
+  /**
+   * All cells, each before the cell that it drains to, and how many of the tile's cells drain through each.
+   * Both arrays are overwritten by the next call on any tile.
+   */
+  sweep(): { order: Int32Array; counts: Uint32Array } {
+    const size = this.codes.length;
+    const [scan, codes, counts, order] = kernel.lend([Uint8Array, size], [Uint32Array, size], [Int32Array, size + 1]);
+    codes.set(this.inner);
+    if (scan.orderCells(codes.byteOffset, this.window.width, size, counts.byteOffset, order.byteOffset) < size) {
+      throw new FlowLoop(...this.position(counts.indexOf(0)));
+    }
+    return { order: order.subarray(0, size), counts };
+  }
+
+  /** The tile must have no loop. */
+  perimeterPaths(): PerimeterPaths {
+    const [, nodes] = kernel.lend([Int32Array, this.codes.length]);
+    nodes.fill(END);
+    const [cells, next, path]: number[][] = [[], [], []];
+    const slots = this.perimeter.map((start) => {
+      let cell = start;
+      for (; cell !== END && nodes[cell] === END; cell = this.next(cell)) path.push(cell);
+      for (let below = cell === END ? END : nodes[cell]; path.length > 0; below = cells.length - 1) {
+        cell = path.pop() as number;
+        nodes[cell] = cells.length;
+        cells.push(cell);
+        next.push(below);
+      }
+      return nodes[start];
     });
+    return { cells: new Int32Array(cells), next: new Int32Array(next), slots };
   }
 
   /** The region node that a cell drains straight into, or END if its next cell is not in another tile. */
@@ -100,13 +110,11 @@ export class TileFlow {
     return tile < 0 ? END : tile * nodesPerTile(this.tiling) + slot;
   }
 
-  /** For each perimeter slot, the last cell on its path through `next`. */
+  /** For each perimeter slot, the last cell on its path in the tile. */
   pathEnds(): Int32Array {
-    const { next } = this;
-    const ends = new Int32Array(next.length);
-    const order = this.order(this.perimeter);
-    for (let i = 0; i < order.length; i++) ends[order[i]] = next[order[i]] === END ? order[i] : ends[next[order[i]]];
-    return this.perimeter.map((cell) => ends[cell]);
+    const { cells, next, slots } = this.perimeterPaths();
+    for (let node = 0; node < cells.length; node++) if (next[node] !== END) cells[node] = cells[next[node]];
+    return slots.map((node) => cells[node]);
   }
 
   position(cell: number): [col: number, row: number] {
@@ -120,16 +128,6 @@ export class TileFlow {
     const [col, row] = this.position(cell);
     return [col + D8.cols[direction], row + D8.rows[direction]];
   }
-}
-
-function nextCells(codes: Uint8Array, width: number): Int32Array {
-  const steps = offsets(width);
-  const next = new Int32Array(codes.length);
-  for (let cell = 0; cell < codes.length; cell++) {
-    const direction = DIRECTION_OF[codes[cell]];
-    next[cell] = direction < 0 ? END : cell + steps[direction];
-  }
-  return next;
 }
 
 const nodesPerTile = (tiling: Tiling): number => slotCount(tiling.window(0));
@@ -164,11 +162,22 @@ export class RegionFlow<Field extends string> {
     return new RegionFlow(tiling, next, values);
   }
 
-  order(): Int32Array {
+  /** All nodes, each before its next node. */
+  upstreamFirst(): Int32Array {
+    const { next } = this;
+    const waiting = new Int32Array(next.length);
+    for (const to of next) if (to !== END) waiting[to]++;
+    const order = new Int32Array(next.length);
+    let tail = 0;
+    for (let node = 0; node < next.length; node++) if (waiting[node] === 0) order[tail++] = node;
+    for (let head = 0; head < tail; head++) {
+      const to = next[order[head]];
+      if (to !== END && --waiting[to] === 0) order[tail++] = to;
+    }
+    if (tail === next.length) return order;
+    const looping = waiting.findIndex((count) => count > 0);
     const perTile = nodesPerTile(this.tiling);
-    return downstreamFirst(this.next, undefined, (node) => {
-      throw new FlowLoop(...slotPosition(this.tiling.window(Math.floor(node / perTile)), node % perTile));
-    });
+    throw new FlowLoop(...slotPosition(this.tiling.window(Math.floor(looping / perTile)), looping % perTile));
   }
 
   /** One tile's part of an array by node. */

@@ -1,14 +1,14 @@
 /** The steps that follow the directions: accumulation, streams and height above them. */
 import { InputError } from '../../base/errors.js';
+import { indicesOf } from '../../base/search.js';
 import { Bundle, TaskParts, TaskValues } from '../../engine/scratch.js';
 import type { Context, Plan, Step } from '../../engine/step.js';
 import type { Tiles } from '../../engine/tiles.js';
-import { newCells } from '../../raster/cells.js';
 import { cellCentre, cellSize } from '../../raster/grid.js';
 import { openRaster } from '../../raster/open.js';
 import { readOnGrid } from '../../raster/warp.js';
 import { demFrame } from '../dem/index.js';
-import { type Amounts, accumulateTile, areaUnitM2, inflows, outflows } from './accumulation.js';
+import { type Amounts, accumulateTile, areaUnitM2, inflows, outflows, type TileAmounts } from './accumulation.js';
 import { NODATA } from './d8.js';
 import { finishDirections } from './direction-steps.js';
 import { FlowLoop, RegionFlow, TileFlow } from './flow-graph.js';
@@ -67,21 +67,16 @@ export const flowSteps: Step[] = [
         tileInflows.get(context, tile),
       ]);
       const flow = new TileFlow(tiles, tile, codes);
-      const amounts = accumulateTile(flow, tiles.grid, inflow);
-      const streams = await findStreams(context, tiles, flow, amounts, z);
       const layer = accumulationLayer(tiles.grid);
-      const counts = newCells(layer.type, codes.length);
-      let mostCells = 0;
-      for (let cell = 0; cell < codes.length; cell++) {
-        if (codes[cell] === NODATA) continue;
-        counts[cell] = amounts.cells[cell];
-        if (amounts.cells[cell] > mostCells) mostCells = amounts.cells[cell];
-      }
+      const amounts = accumulateTile(flow, tiles.grid, inflow, layer.type);
+      for (const cell of indicesOf(codes, NODATA)) amounts.cells[cell] = 0;
+      const streams = await findStreams(context, tiles, flow, amounts, z);
+      const mostCells = greatest(amounts.cells);
       const list = listStreams(streams, codes, z);
       const totals = { mostCells, streamLengthMm: streamLengthMm(list, flow.window, tiles.grid) };
       const rim = wantsHand(context) ? traceToStreams(flow, streams, z) : null;
       await Promise.all([
-        tiles.write(layer, tile, counts),
+        tiles.write(layer, tile, amounts.cells),
         tiles.write(streamCells, tile, streams),
         tileStreams.put(context, tile, { totals, list, rim }),
       ]);
@@ -124,7 +119,7 @@ async function findStreams(
   context: Context,
   { grid }: Tiles,
   { codes, window }: TileFlow,
-  amounts: Amounts,
+  amounts: TileAmounts,
   z: Float32Array,
 ): Promise<Uint8Array> {
   const { streams: file, streamArea } = drainageSection.of(context.job);
@@ -147,6 +142,12 @@ async function findStreams(
       codes[cell] === NODATA || Number.isNaN(z[cell]) ? NODATA : drained[cell] * unitM2 >= streamArea ? 1 : 0;
   }
   return streams;
+}
+
+function greatest(values: Uint32Array | Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > most) most = values[i];
+  return most;
 }
 
 function explainLoop<T>(context: Context, { grid }: Tiles, work: () => T): T {

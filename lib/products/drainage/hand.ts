@@ -1,9 +1,10 @@
 /** Height above nearest drainage: a cell's height less that of the first stream cell on its flow path. */
+import { indicesOf } from '../../base/search.js';
 import { END, type RegionFlow, type TileFlow } from './flow-graph.js';
 
 /** Ends every path at its first stream cell. */
-function stopAtStreams({ next }: TileFlow, streams: Uint8Array): void {
-  for (let cell = 0; cell < next.length; cell++) if (streams[cell] === 1) next[cell] = END;
+function stopAtStreams(flow: TileFlow, streams: Uint8Array): void {
+  for (const cell of indicesOf(streams, 1)) flow.stopAt(cell);
 }
 
 /** For each perimeter slot, the height of the stream that it reaches in the tile, or else the node that it goes on to. */
@@ -23,7 +24,8 @@ export function traceToStreams(
 /** The stream height that each node reaches, or NaN. */
 export function passBasesUpstream(region: RegionFlow<'base'>): Float64Array {
   const { next, values } = region;
-  for (const node of region.order()) if (next[node] !== END) values.base[node] = values.base[next[node]];
+  for (const node of region.upstreamFirst().reverse())
+    if (next[node] !== END) values.base[node] = values.base[next[node]];
   return values.base;
 }
 
@@ -35,13 +37,14 @@ export function heightsAboveStreams(
   slotBases: Float64Array,
 ): Float32Array {
   stopAtStreams(flow, streams);
-  const { next, perimeter } = flow;
+  const { perimeter } = flow;
   const heights = new Float32Array(z.length).fill(Number.NaN);
   for (let slot = 0; slot < perimeter.length; slot++) heights[perimeter[slot]] = slotBases[slot];
-  const order = flow.order();
-  for (let i = 0; i < order.length; i++) {
+  const { order } = flow.sweep();
+  for (let i = order.length - 1; i >= 0; i--) {
     const cell = order[i];
-    if (next[cell] !== END) heights[cell] = heights[next[cell]];
+    const to = flow.next(cell);
+    if (to !== END) heights[cell] = heights[to];
     else if (streams[cell] === 1) heights[cell] = z[cell];
   }
   for (let cell = 0; cell < z.length; cell++) heights[cell] = z[cell] - heights[cell];

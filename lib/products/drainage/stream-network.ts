@@ -1,4 +1,4 @@
-import { search } from '../../base/search.js';
+import { indicesOf, search } from '../../base/search.js';
 import type { Grid } from '../../raster/grid.js';
 import type { Tiling } from '../../raster/tiling.js';
 import type { Window } from '../../raster/window.js';
@@ -25,8 +25,7 @@ export interface StreamNetwork {
 }
 
 export function listStreams(streams: Uint8Array, codes: Uint8Array, z: Float32Array): TileStreams {
-  const cells: number[] = [];
-  for (let cell = streams.indexOf(1); cell >= 0; cell = streams.indexOf(1, cell + 1)) cells.push(cell);
+  const cells = indicesOf(streams, 1);
   const list = {
     cells: new Int32Array(cells),
     codes: new Uint8Array(cells.length),

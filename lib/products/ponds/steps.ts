@@ -142,14 +142,12 @@ async function measure(context: Context, tiles: Tiles, tile: number): Promise<vo
     const values = await candidates.get(context, other);
     for (let at = 0; at < values.length; at += 4) {
       const place = values[at + 1];
-      ponds
-        .get(values[at])
-        ?.push({
-          place,
-          height: values[at + 2],
-          distance: values[at + 3],
-          area: cellSize(tiles.grid, Math.floor(place / tiles.width)).areaM2,
-        });
+      ponds.get(values[at])?.push({
+        place,
+        height: values[at + 2],
+        distance: values[at + 3],
+        area: cellSize(tiles.grid, Math.floor(place / tiles.width)).areaM2,
+      });
     }
   });
   const outliner = new Outliner();

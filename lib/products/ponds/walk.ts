@@ -45,37 +45,33 @@ function stepMeter({ grid, flow }: PondTile): (cell: number) => number {
 /** Follows each perimeter cell down to the first dam, or out of the tile. It cuts the tile's flow at its dams. */
 export function tracePaths(tile: PondTile): Paths {
   const { flow, z, dams } = tile;
-  const { next, perimeter } = flow;
   const stepOf = stepMeter(tile);
-  for (const cell of dams.keys()) next[cell] = END;
-  const order = flow.order(perimeter);
-  const places = new Int32Array(next.length);
+  for (const cell of dams.keys()) flow.stopAt(cell);
+  const { cells, next, slots } = flow.perimeterPaths();
   const [ends, lows, highs, distances] = [
-    new Int32Array(order.length),
-    new Float32Array(order.length),
-    new Float32Array(order.length),
-    new Float64Array(order.length),
+    cells.slice(),
+    new Float32Array(cells.length),
+    new Float32Array(cells.length),
+    new Float64Array(cells.length),
   ];
-  for (let i = 0; i < order.length; i++) {
-    const cell = order[i];
-    places[cell] = i;
-    const below = next[cell] === END ? NONE : places[next[cell]];
-    ends[i] = below === NONE ? cell : ends[below];
+  for (let node = 0; node < cells.length; node++) {
+    const cell = cells[node];
+    const below = next[node];
+    if (below !== END) ends[node] = ends[below];
     // Nodata makes both NaN, which no range admits.
-    lows[i] = below === NONE ? z[cell] : Math.min(z[cell], lows[below]);
-    highs[i] = below === NONE ? z[cell] : Math.max(z[cell], highs[below]);
-    distances[i] = below === NONE ? (dams.has(cell) ? 0 : stepOf(cell)) : stepOf(cell) + distances[below];
+    lows[node] = below === END ? z[cell] : Math.min(z[cell], lows[below]);
+    highs[node] = below === END ? z[cell] : Math.max(z[cell], highs[below]);
+    distances[node] = below === END ? (dams.has(cell) ? 0 : stepOf(cell)) : stepOf(cell) + distances[below];
   }
-  const bySlot = (value: (place: number) => number): Float64Array =>
-    new Float64Array(perimeter).map((cell) => value(places[cell]));
+  const bySlot = (value: (node: number) => number): Float64Array => new Float64Array(slots).map(value);
   return {
-    next: perimeter.map((cell) => (dams.has(ends[places[cell]]) ? END : flow.crossing(ends[places[cell]]))),
-    dam: bySlot((place) => dams.get(ends[place]) ?? NONE),
-    base: bySlot((place) => z[ends[place]]),
-    distance: bySlot((place) => distances[place]),
-    low: bySlot((place) => lows[place]),
-    high: bySlot((place) => highs[place]),
-    across: bySlot((place) => flow.crossing(order[place])),
+    next: slots.map((node) => (dams.has(ends[node]) ? END : flow.crossing(ends[node]))),
+    dam: bySlot((node) => dams.get(ends[node]) ?? NONE),
+    base: bySlot((node) => z[ends[node]]),
+    distance: bySlot((node) => distances[node]),
+    low: bySlot((node) => lows[node]),
+    high: bySlot((node) => highs[node]),
+    across: bySlot((node) => flow.crossing(cells[node])),
   };
 }
 
@@ -83,7 +79,7 @@ export function tracePaths(tile: PondTile): Paths {
 export function exchangeOffers(region: RegionFlow<(typeof PATH_FIELDS)[number]>): (tile: number) => Offers {
   const { next } = region;
   const { dam, base, distance, low, high, across } = region.values;
-  for (const node of region.order()) {
+  for (const node of region.upstreamFirst().reverse()) {
     if (next[node] !== END) {
       dam[node] = dam[next[node]];
       base[node] = base[next[node]];

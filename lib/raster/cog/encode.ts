@@ -6,11 +6,13 @@ import { cogHeader } from './header.js';
 import { BLOCK_SIZE, type CogSpec, cogLevels } from './layout.js';
 import { buildPyramid, emptyBlock } from './pyramid.js';
 
-/** Supplies full-size blocks out of the cells of a window, padded with nodata. */
+/** Supplies full-size blocks out of the cells of a window, padded with nodata. Each overwrites the one before. */
 export function blocksOf(spec: CogSpec, level: Tiling, cells: Cells, window: Window): (block: number) => Cells {
+  const result = emptyBlock(spec);
   return (block) => {
-    const result = emptyBlock(spec);
-    copyOverlap(cells, window, result, { ...level.window(block), width: BLOCK_SIZE, height: BLOCK_SIZE });
+    const inside = level.window(block);
+    if (inside.width * inside.height < result.length) result.fill(spec.nodata);
+    copyOverlap(cells, window, result, { ...inside, width: BLOCK_SIZE, height: BLOCK_SIZE });
     return result;
   };
 }

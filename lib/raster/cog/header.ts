@@ -1,6 +1,6 @@
 import { bytesOf } from '../../base/pack.js';
 import { cellBytes, isFloat } from '../cells.js';
-import { predictorFor } from './compress.js';
+import { predictorFor } from './block.js';
 import { BLOCK_SIZE, blockOrder, type CogSpec, cogLevels } from './layout.js';
 
 const FIELD_TYPE = { ascii: 2, short: 3, long: 4, double: 12, long8: 16 };
