@@ -4,3 +4,8 @@ const POWERS = Array.from({ length: 16 }, (_, decimals) => 10 ** decimals);
 export function roundTo(value: number, decimals: number): number {
   return Math.round(value * POWERS[decimals]) / POWERS[decimals] + 0;
 }
+
+/** For sentences: 12,345. */
+export function formatWhole(value: number): string {
+  return Math.round(value).toLocaleString('en-US');
+}

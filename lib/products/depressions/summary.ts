@@ -1,8 +1,7 @@
+import { formatWhole } from '../../base/round.js';
 import type { Context } from '../../engine/step.js';
 import type { Summary } from '../../engine/summary.js';
 import type { Relief } from './relief.js';
-
-const whole = (value: number): string => Math.round(value).toLocaleString('en-US');
 
 export async function summarize(relief: Relief, context: Context): Promise<Summary> {
   const { name, title, depthWord } = relief;
@@ -13,10 +12,10 @@ export async function summarize(relief: Relief, context: Context): Promise<Summa
   const isMounts = name === 'mounts';
   const volumeLabel = isMounts ? 'Volume above the base' : 'Storage to the spill';
   const depthLabel = isMounts ? 'Height' : 'Depth';
-  const extent = `${whole(tally.regions)} ${tally.regions === 1 ? 'region covers' : 'regions cover'} ${whole(area)} m²`;
+  const extent = `${formatWhole(tally.regions)} ${tally.regions === 1 ? 'region covers' : 'regions cover'} ${formatWhole(area)} m²`;
   const found = isMounts
-    ? `${extent}, with ${whole(storage)} m³ above the base.`
-    : `${extent}, with room for ${whole(storage)} m³ of water below the spill.`;
+    ? `${extent}, with ${formatWhole(storage)} m³ above the base.`
+    : `${extent}, with room for ${formatWhole(storage)} m³ of water below the spill.`;
   return {
     lead: tally.regions === 0 ? `No ${name} pass the size and ${depthWord} limits.` : found,
     totals: [
@@ -55,7 +54,7 @@ export async function summarize(relief: Relief, context: Context): Promise<Summa
             },
           ],
     assumptions: [
-      `Only ${name} of more than ${whole(minSize)} cells${minDepth > 0 ? ` and at least ${minDepth} m in ${depthWord}` : ''} are counted. Nesting is found by slices ${interval} m apart.`,
+      `Only ${name} of more than ${formatWhole(minSize)} cells${minDepth > 0 ? ` and at least ${minDepth} m in ${depthWord}` : ''} are counted. Nesting is found by slices ${interval} m apart.`,
       ...(isMounts
         ? []
         : [

@@ -1,14 +1,16 @@
+import { formatWhole } from '../../base/round.js';
 import { RunValue } from '../../engine/scratch.js';
 import type { Job } from '../../engine/step.js';
-import type { Summary } from '../../engine/summary.js';
+import type { Chart, Summary } from '../../engine/summary.js';
 import { type PlacedDams, SCENARIOS, type Scenario } from '../dams/index.js';
 import { usesFilledTerrain } from './layers.js';
 import type { Measured } from './pond.js';
 
 export const pondsSummary = new RunValue<Summary>('ponds/summary');
 
+const CURVE_POINTS = 100;
+
 export const SCENARIO_NAMES: Record<Scenario, string> = { lo: 'low dams', mid: 'mid dams', hi: 'high dams' };
-const whole = (value: number): string => Math.round(value).toLocaleString('en-US');
 
 export function summarizePonds(
   job: Job,
@@ -18,7 +20,7 @@ export function summarizePonds(
 ): Summary {
   const largest = ponds.toSorted((a, b) => b.mid.volume - a.mid.volume).slice(0, 10);
   return {
-    lead: `The ponds behind ${whole(ponds.length)} ${ponds.length === 1 ? 'dam' : 'dams'} hold ${whole(totals.mid.volumeM3)} m³ at mid dam heights, from ${whole(totals.lo.volumeM3)} m³ with low dams to ${whole(totals.hi.volumeM3)} m³ with high ones.`,
+    lead: `The ponds behind ${formatWhole(ponds.length)} ${ponds.length === 1 ? 'dam' : 'dams'} hold ${formatWhole(totals.mid.volumeM3)} m³ at mid dam heights, from ${formatWhole(totals.lo.volumeM3)} m³ with low dams to ${formatWhole(totals.hi.volumeM3)} m³ with high ones.`,
     totals: [
       ...SCENARIOS.map((scenario) => ({
         key: `pond_storage_${scenario}`,
@@ -38,6 +40,7 @@ export function summarizePonds(
       raster: `ponds/depth-${scenario}.tif`,
       colours: 'water',
     })),
+    charts: ponds.length < 3 ? [] : [storageCurve(ponds)],
     tables: [
       {
         title: 'The dams that store most',
@@ -61,5 +64,27 @@ export function summarizePonds(
         ? 'Depths are measured from the filled DEM, so water that a natural pit holds anyway is not credited to a dam.'
         : 'Depths are measured from the DEM as it is, so natural pits behind a dam count toward its pond.',
     ],
+  };
+}
+
+/** Shows how much of the storage the best sites give. */
+function storageCurve(ponds: Measured[]): Chart {
+  const every = Math.ceil(ponds.length / CURVE_POINTS);
+  return {
+    title: 'Storage if the best sites are built first',
+    x: { label: 'Dams', scale: 'number' },
+    y: { label: 'Pond storage', unit: 'm³' },
+    series: SCENARIOS.map((scenario) => {
+      const points = [{ x: 0, y: 0 }];
+      let total = 0;
+      for (const [i, volume] of Float64Array.from(ponds, (pond) => pond[scenario].volume)
+        .sort()
+        .reverse()
+        .entries()) {
+        total += volume;
+        if ((i + 1) % every === 0 || i + 1 === ponds.length) points.push({ x: i + 1, y: total });
+      }
+      return { label: SCENARIO_NAMES[scenario], mark: 'line', points };
+    }),
   };
 }
