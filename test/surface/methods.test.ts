@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { pack, unpack } from '../../lib/base/pack.js';
 import { Random } from '../../lib/base/random.js';
 import { fitSurface, methodSchema, obstacleTo, painterOf } from '../../lib/products/surface/interpolate.js';
+import { indexSamples, neighbourFinder } from '../../lib/products/surface/neighbours.js';
 import { averageRepeats, centreX, centreY, valueAt } from '../../lib/products/surface/samples.js';
 import { wholeWindow } from '../../lib/raster/grid.js';
 import { Tiling } from '../../lib/raster/tiling.js';
@@ -102,6 +103,24 @@ test('nearest equals a search of every point, and the first wins a tie', async (
     return distances.indexOf(Math.min(...distances));
   };
   expect(errors((await painter('nearest', samples))(LATTICE, wholeWindow(LATTICE)), nearest).most).toBe(0);
+});
+
+test('the neighbours of blocks are those of each cell, around a dense cluster too', () => {
+  const places = [...scatter(12), ...scatter(300, 2).map(([x, y]) => [300 + x / 50, 200 + y / 50])];
+  const lattice = { ...LATTICE, width: 50, height: 35, cellWidth: 20, cellHeight: 20 };
+  const find = neighbourFinder(indexSamples(samplesAt(places, plane)), 8);
+  const [found, expected] = [[], []];
+  find(lattice, wholeWindow(lattice), (col, row, width, height, nearest) => {
+    for (let i = 0; i < width * height; i++) {
+      const [x, y] = [20 * (col + (i % width)) + 10, 690 - 20 * (row + Math.floor(i / width))];
+      const distances = Float64Array.from(places, ([px, py]) => (px - x) ** 2 + (py - y) ** 2);
+      const eighth = distances.toSorted()[7];
+      expected.push([...places.keys()].filter((point) => distances[point] <= eighth).join());
+      found.push(nearest.join());
+    }
+  });
+  expect(found).toHaveLength(50 * 35);
+  expect(found).toEqual(expected);
 });
 
 test('rbf sums far points in blocks without loss', async () => {

@@ -63,15 +63,18 @@ export function neighbourFinder(
       }
       const across = (width - 1) * cellWidth;
       const down = (height - 1) * cellHeight;
-      const limit = (Math.sqrt(last) + Math.sqrt(across * across + down * down) + slack) ** 2 * (1 + 1e-12);
+      const span = Math.sqrt(across * across + down * down) + slack + 1e-12 * Math.sqrt(last);
+      const limit = (Math.sqrt(last) + span) ** 2;
+      const safe = Math.max(0, Math.sqrt(last) - span) ** 2;
       if (stack.length < end + size) stack = grown(stack, 2 * (end + size));
       let top = end;
+      // The box around those of the centre's nearest that another point could displace.
       let minX = Number.POSITIVE_INFINITY;
       let minY = minX;
       let maxX = -minX;
       let maxY = -minX;
       for (let i = 0; i < size; i++) {
-        if (distances[i] > last) continue;
+        if (distances[i] > last || distances[i] < safe) continue;
         const point = 2 * stack[start + i];
         minX = Math.min(minX, xy[point]);
         maxX = Math.max(maxX, xy[point]);
