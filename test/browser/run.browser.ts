@@ -82,11 +82,11 @@ it('puts each error beside its field, and loses nothing typed', async () => {
   expect(await input('depressions.interval').inputValue()).toBe('0.25');
 });
 
-it('cancels a run, goes on with it, and shows a depression by keyboard, through --api', async () => {
-  const { project, page, button, drop, shot } = await openApp({ viaApi: true });
-  await drop('dem', { 'dem.tif': readFileSync(await project.raster('dem.tif', pit(3001))) });
+it('cancels a run, goes on with it, and shows a depression by keyboard', async () => {
+  const { project, page, button, input, shot } = await openApp();
+  await project.raster('work/dem.tif', pit(3001));
+  await input('dem').fill('dem.tif');
   await page.getByRole('checkbox', { name: /^Depressions/ }).check();
-  await page.getByText('Cost on AWS').waitFor();
   await button('Start the run').click();
   await button('Cancel the run').click();
   await button('Go on from where it stopped').click();

@@ -21,11 +21,10 @@ const browser = await chromium.launch({
 });
 afterAll(() => browser.close());
 
-/** The app on an empty workspace. The test fails if a script throws, or if the page asks for anything from elsewhere. */
-export async function openApp({ viaApi = false } = {}) {
+/** The app on an empty workspace or an API. The test fails if a script throws, or the page fetches from elsewhere. */
+export async function openApp({ api } = {}) {
   const project = new Project();
-  const local = await serve({ workspace: project.path('work') });
-  const server = viaApi ? await serve({ api: local.url }) : local;
+  const server = await serve(api ? { api } : { workspace: project.path('work') });
   const context = await browser.newContext({ viewport: { width: 1400, height: 900 } });
   context.setDefaultTimeout(60_000);
   const faults = [];

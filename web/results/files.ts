@@ -73,10 +73,13 @@ export class RunFiles {
     return table;
   }
 
-  /** The row with an id. In a large table it is found by halving, since ids rise down the file. */
   async rowWith(name: string, column: string, id: number): Promise<Row | undefined> {
-    if (this.file(name).bytes <= TABLE_BYTES)
-      return (await this.table(name)).rows.find((row) => Number(row[column]) === id);
+    const found = this.file(name).bytes > 16 * PROBE_BYTES ? await this.search(name, column, id) : undefined;
+    return found ?? (await this.table(name)).rows.find((row) => Number(row[column]) === id);
+  }
+
+  /** Finds a row by halving, which works where ids rise down the file. */
+  private async search(name: string, column: string, id: number): Promise<Row | undefined> {
     const [columns] = await this.lines(name, 0, PROBE_BYTES / 4);
     const at = columns.indexOf(column);
     for (let low = 0, high = this.file(name).bytes; ; ) {
