@@ -1,5 +1,6 @@
 import 'leaflet/dist/leaflet.css';
 import './styles/base.css';
+import './styles/controls.css';
 import './styles/form.css';
 import './styles/results.css';
 import { render, type VNode } from 'preact';

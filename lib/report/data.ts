@@ -1,5 +1,6 @@
 /** What the report shows, as stored beside it for the web app. JSON has no NaN, so a missing number reads as null. */
 import type { MapView, Summary } from '../engine/summary.js';
+import type { Grid } from '../raster/grid.js';
 
 export const REPORT_NAME = 'report.html';
 export const DATA_NAME = 'report/summary.json';
@@ -52,14 +53,8 @@ export interface RasterInfo {
   grid: MapGrid;
 }
 
-/** A north-up grid, in its CRS's units. */
-export interface MapGrid {
-  width: number;
-  height: number;
-  west: number;
-  north: number;
-  cellWidth: number;
-  cellHeight: number;
+/** A grid with as much of its CRS as a map needs. */
+export interface MapGrid extends Omit<Grid, 'crs'> {
   /** Metres on the ground for one unit eastward and northward, at the middle row. */
   metresPerUnit: [x: number, y: number];
   /** Null if unknown. `proj` is what proj4 reads. */

@@ -28,6 +28,9 @@ const TITLES: Record<string, string> = {
   depressions: 'Where water collects',
 };
 
+/** Keeps a number and its unit on one line. */
+const keepUnits = (text = ''): string => text.replace(/(\d) (?=k?m\b)/g, '$1\u00a0');
+
 export function renderPage(data: ReportData, pictures: Pictures): string {
   return `<!doctype html>\n${renderToString(<Page data={data} pictures={pictures} />)}\n`;
 }
@@ -57,7 +60,7 @@ function Page({ data, pictures }: { data: ReportData; pictures: Pictures }): VNo
             {grid && <p>{describeGrid(grid)}</p>}
           </header>
           <section id="answer">
-            {storage ? <StorageView storage={storage} /> : <p class="answer">{sections[0]?.lead}</p>}
+            {storage ? <StorageView storage={storage} /> : <p class="answer">{keepUnits(sections[0]?.lead)}</p>}
             {findings.length > 0 && (
               <dl class="findings">
                 {findings.map(({ product, title, lead }) => (
@@ -65,7 +68,7 @@ function Page({ data, pictures }: { data: ReportData; pictures: Pictures }): VNo
                     <dt>
                       <a href={`#${product}`}>{title}</a>
                     </dt>
-                    <dd>{lead}</dd>
+                    <dd>{keepUnits(lead)}</dd>
                   </div>
                 ))}
               </dl>
@@ -149,7 +152,7 @@ function Section(props: {
     <section id={product}>
       <div class="opening">
         <h2>{title}</h2>
-        {!leadShown && <p>{lead}</p>}
+        {!leadShown && <p>{keepUnits(lead)}</p>}
         <Totals totals={totals.filter((total) => !(storageShown && isStorage(total)))} />
       </div>
       {inRows(maps, (map, width) => (

@@ -51,6 +51,7 @@ it('runs the example, and shows its ponds, tables, files and report', async () =
     page.waitForEvent('popup'),
     page.getByRole('link', { name: 'Open the report' }).click(),
   ]);
+  await report.locator('footer').waitFor();
   expect(await report.locator('.headline').innerText()).toBe(await page.locator('.headline').innerText());
   expect(await report.locator('.scale-bar').count()).toBe(await report.locator('svg.map').count());
   await shot('report', report);

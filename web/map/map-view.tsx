@@ -120,7 +120,7 @@ export function MapView({ grid, shade, painters, marked, frame = [], onPick, chi
   useEffect(() => {
     if (!map || !marked) return;
     const at: L.LatLngTuple = [marked.y, marked.x];
-    if (marked.approach) map.setView(at, Math.max(map.getZoom(), map.getMaxZoom() - 4), { animate: false });
+    if (marked.approach) map.setView(at, Math.max(map.getZoom(), map.getMaxZoom() - 3), { animate: false });
     const icon = L.divIcon({ className: 'ring', iconSize: [24, 24] });
     const ring = L.marker(at, { icon, interactive: false, keyboard: false }).addTo(map);
     return () => ring.remove();

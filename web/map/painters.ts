@@ -92,7 +92,7 @@ export function pointPainter(points: MapPoint[]): Painter {
   return (canvas, { west, north, pixelWidth, pixelHeight }) => {
     const pen = penOf(canvas);
     // Crowded points stay small until the map is close enough to tell them apart.
-    const radius = points.length <= 60 ? 6 : Math.max(1.5, Math.min(5, gap / pixelWidth / 4));
+    const radius = points.length <= 60 ? 6 : Math.max(1.5, Math.min(4.5, gap / pixelWidth / 8));
     pen.font = `600 12px ${FONT}`;
     pen.lineJoin = 'round';
     pen.strokeStyle = '#fff';

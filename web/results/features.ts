@@ -20,7 +20,7 @@ const PONDS = 'ponds/ponds.csv';
 
 /** Tables of points, with the products whose layers show them. */
 const POINTS = [
-  { table: DAMS, noun: 'Dam', products: ['dams', 'ponds'] },
+  { table: DAMS, noun: 'Dam', products: ['dams', 'ponds', 'groundwater'] },
   { table: 'wells/sites.csv', noun: 'Well', products: ['wells'] },
   { table: 'layers/wells.csv', noun: 'Well', products: ['layers'] },
   { table: 'impacts/points.csv', noun: 'Point', products: ['impacts'] },
