@@ -1,6 +1,5 @@
 // Compiles lib/ into dist/. With --types it also writes the declaration files that ship in the package,
 // and with --cloud the Lambda bundles and the CDK construct.
-import { execSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildWeb } from './build-web.js';
@@ -20,9 +19,4 @@ await build({
 await Promise.all([buildWeb(), import('./build-wasm.js')]);
 
 if (process.argv.includes('--cloud')) await import('./bundle-cloud.js');
-
-if (process.argv.includes('--types')) {
-  execSync('npx --no-install tsc --noEmit false --declaration --emitDeclarationOnly --outDir dist/types', {
-    stdio: 'inherit',
-  });
-}
+if (process.argv.includes('--types')) await import('./build-types.js');
