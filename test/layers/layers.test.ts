@@ -138,6 +138,7 @@ describe('layers', () => {
     for (const name of ['wells.csv', 'layer-1.tif', 'layer-3.tif', 'thickness.tif', 'model.nc']) {
       expect(small.bytes(`layers/${name}`).equals(whole.bytes(`layers/${name}`)), name).toBe(true);
     }
+    expect(small.manifest.totals.layers).toEqual(whole.manifest.totals.layers);
     const shares = (await whole.cells('layer-1')).toSorted();
     expect([shares[0], shares[798], shares[799]]).toEqual([0, 1, Number.NaN]);
   });

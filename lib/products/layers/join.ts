@@ -1,5 +1,6 @@
 /** Cuts each well's log into the layers, which gives `wells.csv` and the samples that each layer is interpolated from. */
 import { InputError, listSome } from '../../base/errors.js';
+import { roundTo } from '../../base/round.js';
 import { publishTable } from '../../engine/publish.js';
 import { Bundle, RunValue } from '../../engine/scratch.js';
 import type { Context } from '../../engine/step.js';
@@ -22,7 +23,6 @@ export const joined = new RunValue<Joined>('layers/joined');
 export const layerSamples = new Bundle<Samples>('layers/layer-samples');
 
 const COLUMNS = 'API_NUMBER LAYER TARG_THICK TARG_THICK_PER DEPTH_TOP DEPTH_BOTTOM ELEV_TOP ELEV_BOTTOM X Y'.split(' ');
-const toMicro = (value: number): number => Math.round(value * 1e6) / 1e6;
 
 export async function joinLogs(context: Context): Promise<void> {
   const { count, wells: file } = layersSection.of(context.job);
@@ -49,7 +49,11 @@ export async function joinLogs(context: Context): Promise<void> {
         counted = true;
         layer.xy.push(x, y);
         layer.shares.push(share);
-        yield [id, k + 1, ...[target, share, top, bottom, ground - top, ground - bottom, x, y].map(toMicro)];
+        yield [
+          id,
+          k + 1,
+          ...[target, share, top, bottom, ground - top, ground - bottom, x, y].map((value) => roundTo(value, 6)),
+        ];
       }
       (counted ? used : belowBedrock).push(id);
     }

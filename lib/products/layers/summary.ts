@@ -1,3 +1,4 @@
+import { formatWhole } from '../../base/round.js';
 import type { Context } from '../../engine/step.js';
 import type { Chart, MapView, Summary } from '../../engine/summary.js';
 import { cellCentre, cellSize, type Grid } from '../../raster/grid.js';
@@ -8,6 +9,9 @@ import { layersSection } from './options.js';
 import { type Core, sectionLine, tileTotals } from './paint.js';
 
 const MOST_MAPS = 12;
+
+/** The last digits of a sum over tiles depend on the tile size. */
+const settled = (sum: number): number => Number(sum.toPrecision(7));
 
 function crossSection(grid: Grid, cores: Core[]): Chart {
   const { row } = sectionLine(grid);
@@ -80,13 +84,13 @@ export async function summarize(context: Context): Promise<Summary> {
     ['Cells where bedrock is above the ground', outcropCells],
   ];
   return {
-    lead: `By the logs of ${wells.used.toLocaleString('en-US')} ${wells.used === 1 ? 'well' : 'wells'}, the target material makes up ${percent(targetM3, knownM3)}% of the modelled volume above bedrock.`,
+    lead: `By the logs of ${formatWhole(wells.used)} ${wells.used === 1 ? 'well' : 'wells'}, the target material makes up ${percent(targetM3, knownM3)}% of the modelled volume above bedrock.`,
     totals: [
       { key: 'wells', label: 'Wells used', value: wells.used },
       { key: 'unmatched_wells', label: 'Wells with no interval', value: wells.unlogged },
       { key: 'unmatched_intervals', label: 'Intervals with no well', value: intervals.unmatched },
-      { key: 'mean_thickness', label: 'Mean depth to bedrock', value: volumeM3 / areaM2, unit: 'm' },
-      { key: 'target_volume', label: 'Target material', value: targetM3, unit: 'm³' },
+      { key: 'mean_thickness', label: 'Mean depth to bedrock', value: settled(volumeM3 / areaM2), unit: 'm' },
+      { key: 'target_volume', label: 'Target material', value: settled(targetM3), unit: 'm³' },
     ],
     maps: await layerMaps(context, count),
     charts: [crossSection(tiles.grid, cores)],
@@ -99,7 +103,12 @@ export async function summarize(context: Context): Promise<Summary> {
           { label: 'Target fraction' },
           { label: 'Target material', unit: 'm³' },
         ],
-        rows: wellsByLayer.map((used, k) => [k + 1, used, known[k] > 0 ? target[k] / known[k] : null, target[k]]),
+        rows: wellsByLayer.map((used, k) => [
+          k + 1,
+          used,
+          known[k] > 0 ? settled(target[k] / known[k]) : null,
+          settled(target[k]),
+        ]),
       },
       { title: 'Checks on the inputs', columns: [{ label: 'Finding' }, { label: 'Count' }], rows: checks },
     ],

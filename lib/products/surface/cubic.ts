@@ -7,7 +7,7 @@
  * There is no value outside the hull.
  */
 import { type Mesh, meshPainter, triangulate } from './mesh.js';
-import { centreX, type Painter, rangeOf, type Samples } from './samples.js';
+import { centreX, centreY, type Painter, rangeOf, type Samples } from './samples.js';
 
 interface CubicMesh extends Mesh {
   twins: Int32Array;
@@ -147,7 +147,8 @@ export function painter(mesh: CubicMesh): Painter {
 
   return meshPainter(mesh, {
     load,
-    run(cells, offset, first, last, y, lattice) {
+    run(cells, offset, first, last, row, lattice) {
+      const y = centreY(lattice, row);
       const centre = (inner[0] + inner[1] + inner[2]) / 3;
       for (let col = first; col <= last; col++) {
         locate(centreX(lattice, col), y);

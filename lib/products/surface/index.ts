@@ -40,16 +40,14 @@ async function fit(context: Context, task: number): Promise<void> {
   else await heldOutErrors.put(context, task, await foldErrors(method, samples, { fold, folds, clamp }));
 }
 
-/** Apart from `rangeOf`, which sees many kinds of array and so runs at a third of the speed. */
+/** Apart from `rangeOf`, which sees many kinds of array and so is too slow for every cell of a grid. */
 function cellRange(cells: Float32Array): [number, number] {
-  let least = Number.POSITIVE_INFINITY;
-  let most = Number.NEGATIVE_INFINITY;
+  const ends = Float64Array.of(Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY);
   for (let i = 0; i < cells.length; i++) {
-    const value = cells[i];
-    if (value < least) least = value;
-    if (value > most) most = value;
+    if (cells[i] < ends[0]) ends[0] = cells[i];
+    if (cells[i] > ends[1]) ends[1] = cells[i];
   }
-  return [least, most];
+  return [ends[0], ends[1]];
 }
 
 async function assess(context: Context): Promise<void> {

@@ -1,6 +1,6 @@
 /** A plane over each Delaunay triangle, as scipy's LinearNDInterpolator. There is no value outside the hull. */
 import { type Mesh, meshPainter, triangulate } from './mesh.js';
-import type { Painter, Samples } from './samples.js';
+import { centreY, type Painter, type Samples } from './samples.js';
 
 export function fit(samples: Samples): Mesh {
   return triangulate(samples).mesh;
@@ -26,8 +26,9 @@ export function painter(mesh: Mesh): Painter {
       plane[3] = ((values[b] - values[a]) * cy - (values[c] - values[a]) * by) / area;
       plane[4] = ((values[c] - values[a]) * bx - (values[b] - values[a]) * cx) / area;
     },
-    run(cells, offset, first, last, y, { west, cellWidth }) {
-      const base = plane[2] + plane[4] * (y - plane[1]);
+    run(cells, offset, first, last, row, lattice) {
+      const { west, cellWidth } = lattice;
+      const base = plane[2] + plane[4] * (centreY(lattice, row) - plane[1]);
       const start = west - plane[0];
       const slope = plane[3];
       for (let col = first; col <= last; col++) cells[offset + col] = base + slope * (start + (col + 0.5) * cellWidth);

@@ -62,8 +62,8 @@ function triangleFinder({ xy, triangles }: Mesh): (...box: Bounds) => ArrayLike<
 export interface TriangleBrush {
   /** Called before a triangle's runs, some of which may be empty. */
   load(triangle: number): void;
-  /** Fills the cells from column `first` to `last` of the row at `y`. Column `col` is at `offset + col`. */
-  run(cells: Float32Array, offset: number, first: number, last: number, y: number, lattice: Lattice): void;
+  /** Fills the cells from column `first` to `last` of a row. Column `col` is at `offset + col`. */
+  run(cells: Float32Array, offset: number, first: number, last: number, row: number, lattice: Lattice): void;
 }
 
 /**
@@ -127,7 +127,7 @@ export function meshPainter(mesh: Mesh, brush: TriangleBrush): (lattice: Lattice
       if (right > eastmost) right = eastmost;
       if (left > right) continue;
       const offset = (row - window.row) * window.width - window.col;
-      brush.run(cells, offset, Math.ceil(left) | 0, Math.floor(right) | 0, y, lattice);
+      brush.run(cells, offset, Math.ceil(left) | 0, Math.floor(right) | 0, row, lattice);
     }
   }
 

@@ -1,5 +1,6 @@
 /** The nearest points of every cell in a window, found for whole blocks of cells at a time. */
 import Flatbush from 'flatbush';
+import { select } from '../../base/select.js';
 import type { Window } from '../../raster/window.js';
 import { centreBounds, centreX, centreY, type Lattice, type Samples } from './samples.js';
 
@@ -120,29 +121,4 @@ function grown(list: Uint32Array, length: number): Uint32Array<ArrayBuffer> {
   const larger = new Uint32Array(length);
   larger.set(list);
   return larger;
-}
-
-/** The number that would be at `rank` if the first `size` were sorted, by Hoare's selection. It reorders them. */
-function select(numbers: Float64Array, size: number, rank: number): number {
-  if (rank === 0) {
-    let least = numbers[0];
-    for (let i = 1; i < size; i++) if (numbers[i] < least) least = numbers[i];
-    return least;
-  }
-  for (let low = 0, high = size - 1; low < high; ) {
-    const pivot = numbers[(low + high) >> 1];
-    let i = low;
-    let j = high;
-    while (i <= j) {
-      while (numbers[i] < pivot) i++;
-      while (numbers[j] > pivot) j--;
-      if (i > j) break;
-      const swapped = numbers[i];
-      numbers[i++] = numbers[j];
-      numbers[j--] = swapped;
-    }
-    if (j < rank) low = i;
-    if (rank < i) high = j;
-  }
-  return numbers[rank];
 }

@@ -1,3 +1,4 @@
+import { formatWhole } from '../../base/round.js';
 import type { Summary } from '../../engine/summary.js';
 import type { Method } from './interpolate.js';
 import type { PointSet } from './points.js';
@@ -30,7 +31,7 @@ export function surfaceSummary(value: string, points: PointSet, results: MethodR
     : '';
   const orNull = (number?: number): number | null => (Number.isFinite(number) ? (number as number) : null);
   return {
-    lead: `${value} was interpolated from ${count.toLocaleString('en-US')} ${count === 1 ? 'place' : 'places'}.${verdict}`,
+    lead: `${value} was interpolated from ${formatWhole(count)} ${count === 1 ? 'place' : 'places'}.${verdict}`,
     totals: [
       { key: 'points', label: 'Places with a value', value: count },
       { key: 'skipped_points', label: 'Rows skipped', value: points.skipped },

@@ -1,4 +1,5 @@
 /** Joins levels to ET, and writes the three tables. */
+import { roundTo } from '../../base/round.js';
 import { publishTable } from '../../engine/publish.js';
 import type { Context } from '../../engine/step.js';
 import { formatDate } from '../../table/index.js';
@@ -23,7 +24,7 @@ export interface Analysis {
 const MOST_DOTS = 1500;
 
 /** Clears the noise that a subtraction or a change of CRS leaves in the last digits. */
-const tidy = (value: number): number => Math.round(value * 1e9) / 1e9;
+const tidy = (value: number): number => roundTo(value, 9);
 
 export async function analyse(context: Context, { sites }: Measurements, et: EtSeries[]): Promise<Analysis> {
   const results: SiteResult[] = [];

@@ -1,3 +1,4 @@
+import { formatWhole } from '../../base/round.js';
 import type { Chart, ChartPoint, MapView, Summary } from '../../engine/summary.js';
 import { markers, rangeOf } from '../surface/index.js';
 import type { Analysis } from './analysis.js';
@@ -68,11 +69,11 @@ export function wellsSummary(
   const { n, slope, r2, pValue } = regression;
   const shown = [...sites.keys()].sort((a, b) => sites[b].pairs - sites[a].pairs).slice(0, MOST_SITES);
   const charted = shown.filter((i) => measurements.sites[i].levels.length > 0);
-  const atSites = `${sites.length.toLocaleString('en-US')} ${sites.length === 1 ? 'site' : 'sites'}`;
+  const atSites = `${formatWhole(sites.length)} ${sites.length === 1 ? 'site' : 'sites'}`;
   const isFitted = !Number.isNaN(r2);
   return {
     lead: isFitted
-      ? `Over ${n.toLocaleString('en-US')} pairs of level and ET at ${atSites}, the water level accounts for ${(100 * r2).toFixed(1)}% of the variation in ET in the same month.`
+      ? `Over ${formatWhole(n)} pairs of level and ET at ${atSites}, the water level accounts for ${(100 * r2).toFixed(1)}% of the variation in ET in the same month.`
       : `Levels at ${atSites} were cleaned and smoothed. There are too few pairs of level and ET for a regression.`,
     totals: [
       { key: 'sites', label: 'Sites', value: sites.length },
