@@ -68,7 +68,7 @@ describe.each(Object.entries(GROUNDS))('ground of %s', (_, ground) => {
 
     const { heads, reference, budgetError } = solve(64, (col, row) => ground(random, col, row), fixedAt, aspect);
 
-    expect(largestDifference(heads, reference())).toBeLessThan(5e-5);
+    expect(largestDifference(heads, reference())).toBeLessThan(1e-4);
     expect(budgetError).toBeLessThan(1e-3);
   });
 });

@@ -59,8 +59,9 @@ export const headStep = demFrame.tileStep(
         totals.fits[scenario] = paste(await solved(scenario), heads, window);
         subtract(heads, start, changes);
         const depths = await tiles.read(pondDepth[scenario], tile);
-        const surfaces = await tiles.read(pondSurface[scenario], tile);
-        for (const at of wetCells(depths, conductivity)) {
+        const wet = wetCells(depths, conductivity);
+        const surfaces = wet.length > 0 ? await tiles.read(pondSurface[scenario], tile) : depths;
+        for (const at of wet) {
           heads[at] = surfaces[at];
           changes[at] = surfaces[at] - start[at] - depths[at];
         }

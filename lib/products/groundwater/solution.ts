@@ -3,8 +3,8 @@ import { InputError } from '../../base/errors.js';
 import type { Patch, Piece } from './piece.js';
 import type { Iterate, Solver } from './solver/index.js';
 
-/** The estimated error of any head before the last step, in metres. */
-const HEAD_TOLERANCE = 1e-5;
+/** The estimated error of any head before the last step, in metres. That step usually removes three quarters. */
+const HEAD_TOLERANCE = 4e-5;
 const BUDGET_TOLERANCE = 1e-6;
 /** Where rounding keeps the budget from closing further, it may be out by this much. */
 const WORST_BUDGET = 1e-3;

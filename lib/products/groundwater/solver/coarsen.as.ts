@@ -59,24 +59,33 @@ export class Grouping {
     }
   }
 
+  // Inlined, so that each pass keeps only its own tests.
+  @inline
   private mergeAlongEdges(network: Network, places: Integers, pass: Pass): void {
     const others = network.others;
     const largest = (pass === Pass.LoneNodes ? LARGEST_GROUP : GROUP_SIZE) * this.slack;
     let extra = network.extras;
-    for (let node = 0; node < network.count; node++) {
-      for (let slot = 2 * node; slot < 2 * node + 2; slot++) {
-        if (pass === Pass.WithinBlocks && blockOf(places[node] ^ places[others[slot]]) !== 0) continue;
-        this.merge(node, others[slot], network.weights[slot], largest, pass);
+    for (let node = 0, count = network.count; node < count; node++) {
+      if (pass !== Pass.AcrossBlocks || this.sizes[this.parents[node]] < largest) {
+        const a = others[2 * node];
+        const b = others[2 * node + 1];
+        if (this.admits(pass, places, node, a)) this.merge(node, a, network.weights[2 * node], largest);
+        if (this.admits(pass, places, node, b)) this.merge(node, b, network.weights[2 * node + 1], largest);
       }
       for (; extra.later === node; extra = extra.at(1)) {
-        if (pass === Pass.WithinBlocks && blockOf(places[node] ^ places[extra.earlier]) !== 0) continue;
-        this.merge(node, extra.earlier, extra.weight, largest, pass);
+        if (this.admits(pass, places, node, extra.earlier)) this.merge(node, extra.earlier, extra.weight, largest);
       }
     }
   }
 
   @inline
-  private merge(later: i32, earlier: i32, weight: f64, largest: i32, pass: Pass): void {
+  private admits(pass: Pass, places: Integers, a: i32, b: i32): bool {
+    if (pass === Pass.WithinBlocks) return blockOf(places[a] ^ places[b]) === 0;
+    return pass === Pass.AcrossBlocks || this.sizes[a] === 1 || this.sizes[b] === 1;
+  }
+
+  @inline
+  private merge(later: i32, earlier: i32, weight: f64, largest: i32): void {
     const parents = this.parents;
     const sizes = this.sizes;
     const masses = this.masses;
@@ -85,15 +94,14 @@ export class Grouping {
     while (parents[a] !== a) a = parents[a];
     while (parents[b] !== b) b = parents[b];
     const size = sizes[a] + sizes[b];
-    if (size > largest || a === b) return;
-    const lesser = min(sizes[a], sizes[b]);
-    if (lesser === 0 || (pass === Pass.LoneNodes && lesser > 1)) return;
+    if (a === b || size > largest || sizes[a] === 0 || sizes[b] === 0) return;
     const mass = masses[a] + masses[b];
     if (masses[a] * masses[b] > WEAKEST_EDGE * this.slack * weight * mass) return;
-    const root = min(a, b);
-    sizes[root] = size;
-    masses[root] = mass;
-    parents[max(a, b)] = root;
+    // Both get the size, so that 1 always means a lone node.
+    sizes[a] = size;
+    sizes[b] = size;
+    masses[min(a, b)] = mass;
+    parents[max(a, b)] = min(a, b);
   }
 
   private renumber(count: i32): i32 {

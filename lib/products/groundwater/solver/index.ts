@@ -50,7 +50,8 @@ export class Solver {
   /** Takes a network, which `fill` writes into arrays of zeros. Returns the state, all zeros, for the inflows. */
   load(count: number, fill: (network: GridNetwork) => void): Iterate {
     const bytes = count * BYTES_PER_NODE + (1 << 20);
-    if (!this.kernel || this.kernel.memory.buffer.byteLength < bytes) this.kernel = startKernel('multigrid', 2 * bytes);
+    if (!this.kernel || this.kernel.memory.buffer.byteLength < bytes)
+      this.kernel = startKernel('multigrid', 1.25 * bytes);
     const { exports, memory } = this.kernel;
     exports.open(count);
     const at = (name: (typeof ARRAYS)[number]): number => exports.address(ARRAYS.indexOf(name)) >>> 0;
