@@ -5,6 +5,10 @@ import manifest from '../../package.json' with { type: 'json' };
 
 export const VERSION: string = manifest.version;
 
+/** Why a stored format of a later version is refused. */
+export const laterVersion = (found: unknown): string =>
+  `${found} is newer than hydrotile ${VERSION} can read. Install a later release.`;
+
 /** The path of a file that ships with hydrotile, whether this code runs from its source, `dist/` or a Lambda bundle. */
 export function packagePath(relative: string): string {
   for (let folder = dirname(fileURLToPath(import.meta.url)); ; folder = dirname(folder)) {

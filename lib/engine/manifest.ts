@@ -1,4 +1,5 @@
-import { VERSION } from '../base/package.js';
+import { InputError } from '../base/errors.js';
+import { laterVersion, VERSION } from '../base/package.js';
 import { RunValue } from './scratch.js';
 import { readWarnings } from './session.js';
 import type { Context, Job } from './step.js';
@@ -38,6 +39,27 @@ export const runTimings = new RunValue<Timing[]>('timings');
 
 /** The summary of each product that ran, in order. */
 export const runSummaries = new RunValue<(Summary & { product: string; title: string })[]>('summaries');
+
+/** Undefined if the bytes are not a manifest of hydrotile's. @throws InputError if they are one of a later version. */
+export function findManifest(bytes: Uint8Array, location: string): Manifest | undefined {
+  let manifest: Manifest | null;
+  try {
+    manifest = JSON.parse(new TextDecoder().decode(bytes));
+  } catch {
+    return undefined;
+  }
+  if (typeof manifest?.hydrotile !== 'string') return undefined;
+  if (manifest.version > 1) throw new InputError(`${location}: version: ${laterVersion(manifest.version)}`);
+  const { outputs } = manifest;
+  return Array.isArray(outputs) && outputs.every((output) => typeof output?.name === 'string') ? manifest : undefined;
+}
+
+/** @throws InputError unless the bytes are a manifest that this release can read. */
+export function parseManifest(bytes: Uint8Array, location: string): Manifest {
+  const manifest = findManifest(bytes, location);
+  if (!manifest) throw new InputError(`${location}: not a manifest of a hydrotile run`);
+  return manifest;
+}
 
 export async function writeManifest(context: Context): Promise<void> {
   const outputs = (await context.results.list('')).filter(({ key }) => key !== MANIFEST_NAME);

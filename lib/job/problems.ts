@@ -1,6 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import type { z } from 'zod';
 import { InputError } from '../base/errors.js';
+import { laterVersion } from '../base/package.js';
 import type { Problem } from '../engine/product.js';
 import { knownKeys } from './walk.js';
 
@@ -23,11 +24,20 @@ export function parseOrExplain<Schema extends z.ZodType>(
 ): z.output<Schema> {
   const result = schema.safeParse(value, { reportInput: true });
   if (result.success) return result.data;
+  // A later format may have keys of its own, so its version is the only fault worth naming.
+  const later = result.error.issues.find(isLaterVersion);
+  if (later) throw new JobError(source, [{ key: 'version', message: laterVersion(later.input) }]);
   throw new JobError(
     source,
     result.error.issues.flatMap((issue) => explain(schema, issue, [])),
   );
 }
+
+const isLaterVersion = (issue: z.core.$ZodIssue): boolean =>
+  issue.code === 'invalid_value' &&
+  issue.path.join() === 'version' &&
+  Number.isInteger(issue.input) &&
+  issue.values.every((known) => Number(issue.input) > Number(known));
 
 function explain(schema: z.ZodType, issue: z.core.$ZodIssue, parent: PropertyKey[]): Problem[] {
   const path = [...parent, ...issue.path];

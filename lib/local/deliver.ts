@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmdirSyn
 import { dirname, join } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { FolderStore } from '../engine/folder-store.js';
-import { MANIFEST_NAME, type Manifest } from '../engine/manifest.js';
+import { findManifest, MANIFEST_NAME, type Manifest, parseManifest } from '../engine/manifest.js';
 import { getJson, putJson } from '../engine/store.js';
 
 const OWNED = 'owned.json';
@@ -27,7 +27,7 @@ export interface Delivery {
  * Any other file is left alone, and one that is in the way stops the delivery before anything has moved.
  */
 export async function deliver({ staged, out, stateFolder, inputs }: Delivery): Promise<Manifest> {
-  const manifest: Manifest = JSON.parse(readFileSync(join(staged, MANIFEST_NAME), 'utf8'));
+  const manifest = parseManifest(readFileSync(join(staged, MANIFEST_NAME)), `the run's ${MANIFEST_NAME}`);
   const state = new FolderStore(stateFolder);
   const owned = { ...(await getJson<Owned>(state, OWNED)), ...ownedByManifest(out) };
   const read = new Set(inputs.filter((input) => existsSync(input)).map((input) => realpathSync(input)));
@@ -63,17 +63,12 @@ export async function deliver({ staged, out, stateFolder, inputs }: Delivery): P
 
 function ownedByManifest(out: string): Owned {
   const path = join(out, MANIFEST_NAME);
-  try {
-    const { hydrotile, outputs }: Manifest = JSON.parse(readFileSync(path, 'utf8'));
-    if (!hydrotile) return {};
-    const { size, mtimeMs: untilMs } = statSync(path);
-    const inside = outputs.filter(({ name }) => !name.split(/[\\/]/).includes('..'));
-    return Object.fromEntries(
-      [...inside, { name: MANIFEST_NAME, bytes: size }].map(({ name, bytes }) => [name, { bytes, untilMs }]),
-    );
-  } catch {
-    return {}; // There is no manifest, or it is some other program's.
-  }
+  const stats = existsSync(path) ? statSync(path) : undefined;
+  const manifest = stats?.isFile() && findManifest(readFileSync(path), path);
+  if (!stats || !manifest) return {};
+  const inside = manifest.outputs.filter(({ name }) => !name.split(/[\\/]/).includes('..'));
+  const own = [...inside, { name: MANIFEST_NAME, bytes: stats.size }];
+  return Object.fromEntries(own.map(({ name, bytes }) => [name, { bytes, untilMs: stats.mtimeMs }]));
 }
 
 export function removeIfEmpty(folder: string): void {

@@ -9,14 +9,17 @@ function isEncoding(label: string): boolean {
   }
 }
 
-/** Job keys for a section that reads tables. Each settles something that a file may leave open. */
+const names = z.union([z.string().min(1), z.array(z.string().min(1)).min(1)]).optional();
+
+/** The job key for a section that reads vector files. */
+export const vectorKeys = {
+  layer: names.describe('The layer to read, where several in a vector file fit; a list for several files'),
+};
+
+/** Job keys for a section that reads tables, which may be vector files. Each settles something that a file leaves open. */
 export const tableKeys = {
-  sheet: z
-    .union([z.string().min(1), z.array(z.string().min(1)).min(1)])
-    .optional()
-    .describe(
-      'The worksheet or layer to read, where several in a file have the columns needed; a list for several files',
-    ),
+  ...vectorKeys,
+  sheet: names.describe('The worksheet or zipped table to read, where several fit; a list for several files'),
   encoding: z
     .string()
     .refine(isEncoding, 'expected the name of an encoding, such as "utf-8", "windows-1252" or "shift_jis"')
@@ -63,8 +66,7 @@ export interface TableOptions {
   /** In a vector file, layers of this kind are preferred. */
   geometry?: 'Point' | 'LineString' | 'Polygon';
   sheet?: string | readonly string[];
-  /** Stands in for `sheet` in a vector file, where the section has both keys. */
-  layer?: string;
+  layer?: string | readonly string[];
   encoding?: string;
   decimalMark?: DecimalMark;
   dateOrder?: DateOrder;

@@ -7,8 +7,8 @@ import { openLayer } from './open.js';
 export async function openAttributes(reader: Reader, source: Source, options: TableOptions): Promise<Sheet> {
   const layer = await openLayer(reader, source, {
     ...options,
-    named: options.sheet ?? options.layer,
-    key: jobKey(options, 'sheet'),
+    named: options.layer,
+    key: jobKey(options, 'layer'),
   });
   return {
     name: layer.name,

@@ -9,4 +9,4 @@ export {
   positionsOf,
 } from './geometry.js';
 export { rasterizePolygons } from './rasterize.js';
-export { type Feature, findField, readVector, type VectorLayer, vectorKeys } from './read.js';
+export { type Feature, findField, readVector, type VectorLayer } from './read.js';

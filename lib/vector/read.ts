@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { InputError } from '../base/errors.js';
 import { open } from '../base/source.js';
 import { type Bounds, type Crs, sameCrs, transformBounds, transformer, WGS84 } from '../raster/crs.js';
@@ -7,15 +6,6 @@ import { type Aliases, jobKey, type Reader } from '../table/options.js';
 import { boundsMeet, boundsOf, type Geometry, linesOf, pointsOf, polygonsOf, positionsOf } from './geometry.js';
 import type { Attribute, GeometryKind } from './layer.js';
 import { openLayer } from './open.js';
-
-/** The job key for a section that reads lines or polygons. */
-export const vectorKeys = {
-  layer: z
-    .string()
-    .min(1)
-    .optional()
-    .describe('The layer to read, where a GeoPackage or zip archive has several that fit'),
-};
 
 export interface VectorOptions {
   /** The CRS to return coordinates in. By default they stay as the file has them. */
@@ -28,7 +18,7 @@ export interface VectorOptions {
   expect?: readonly Aliases[];
   /** Keeps only features whose own box meets this one, so that a continent's file can serve one watershed. */
   within?: { bounds: Bounds; crs: Crs | null };
-  layer?: string;
+  layer?: string | readonly string[];
   /** The job section that has `vectorKeys`, for messages. */
   section?: string;
 }

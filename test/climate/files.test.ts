@@ -35,11 +35,11 @@ test('units are those of ATS, y ascends, and snow falls only below 0 °C', async
   );
   expect(result.table('climate/daily.csv')[0]).toEqual({
     date: '2021-01-01',
-    air_temperature_c: '0',
-    shortwave_w_m2: '100',
-    vapor_pressure_pa: '2001',
-    rain_mm: '8.64',
-    snow_mm: '4.32',
+    air_temperature: '0',
+    shortwave: '100',
+    vapor_pressure: '2001',
+    rain: '8.64',
+    snow: '4.32',
   });
   expect(result.manifest.warnings).toEqual([]);
 });
@@ -92,9 +92,7 @@ describe('the 365-day calendar', () => {
     ['noleap', years().map(noLeap)],
   ])('%s times over 2020 and 2021 keep 29 February, report 31 December missing and do not drift', async (_, files) => {
     const result = await runClimate(files);
-    const byDate = Object.fromEntries(
-      result.table('climate/daily.csv').map((row) => [row.date, row.vapor_pressure_pa]),
-    );
+    const byDate = Object.fromEntries(result.table('climate/daily.csv').map((row) => [row.date, row.vapor_pressure]));
     expect(Object.keys(byDate)).toHaveLength(730);
     expect(byDate).toMatchObject({
       '2020-02-29': '1060',
@@ -126,9 +124,9 @@ test('cells without a value are NaN, are left out of the means and are reported'
   const [snow] = await readForcing(result, 'precipitation snow [m SWE s^-1]/0');
   expect(snow).toEqual([0, 0, 0, 0, Number.NaN, Number.NaN]);
   expect(result.table('climate/daily.csv')[0]).toMatchObject({
-    air_temperature_c: '0.5',
-    rain_mm: '12.96',
-    snow_mm: '0',
+    air_temperature: '0.5',
+    rain: '12.96',
+    snow: '0',
   });
   expect(result.manifest.warnings.join()).toMatch(/cells have no value/);
 });

@@ -35,12 +35,7 @@ test("the cells around the region's box are downloaded once, and match those cut
   const project = new Project();
   const result = await project.run(JOB);
   expect(await readForcing(result, 'x [m]', 'y [m]')).toEqual([range(4, 8).map(xOf), range(7, 10).map(yOf).reverse()]);
-  expect(result.table('climate/daily.csv').map((row) => row.vapor_pressure_pa)).toEqual([
-    '1364',
-    '1365',
-    '2001',
-    '2002',
-  ]);
+  expect(result.table('climate/daily.csv').map((row) => row.vapor_pressure)).toEqual(['1364', '1365', '2001', '2002']);
   expect(readFileSync(`${result.out}/manifest.json`, 'utf8')).not.toContain(TOKEN);
   await project.run(JOB);
   expect(server.requests).toHaveLength(1 + 2 * 6);
@@ -78,7 +73,7 @@ test.each([
   await serve((request) =>
     request.path.includes('prcp_2020') && spoilt++ === 0 ? spoil(answer(request)) : answer(request),
   );
-  expect((await new Project().run(JOB)).table('climate/daily.csv')[0].rain_mm).not.toBe('');
+  expect((await new Project().run(JOB)).table('climate/daily.csv')[0].rain).not.toBe('');
   expect(spoilt).toBe(2);
 });
 

@@ -111,7 +111,7 @@ describe('drawn controls', () => {
     const points = pointsOf(await review(options));
     const [dams, controls] = [points.slice(0, 4), points.slice(4)];
     const apart = (a, b) => Math.hypot(xyOf(a)[0] - xyOf(b)[0], xyOf(a)[1] - xyOf(b)[1]);
-    expect(pick(controls, 'id', 'dam_id', 'waterway_distance', 'flag', 'date')).toEqual(
+    expect(pick(controls, 'id', 'drawn_for', 'waterway_distance', 'flag', 'date')).toEqual(
       [1, 2, 3].map((n) => `N${n} P${n} 0  2022-07-01`),
     );
     for (const [i, control] of controls.entries()) {

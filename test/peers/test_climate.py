@@ -73,6 +73,6 @@ def test_h5py_reads_the_forcing(run, tmp_path, form):
 
     daily = pd.read_csv(out / "climate/daily.csv", parse_dates=["date"])
     assert list(daily.date) == list(dates)
-    np.testing.assert_allclose(daily.air_temperature_c, np.nanmean(celsius, axis=(1, 2)), atol=1e-5)
-    np.testing.assert_allclose(daily.rain_mm + daily.snow_mm, np.nanmean(weather["prcp"], axis=(1, 2)), atol=2e-5)
+    np.testing.assert_allclose(daily.air_temperature, np.nanmean(celsius, axis=(1, 2)), atol=1e-5)
+    np.testing.assert_allclose(daily.rain + daily.snow, np.nanmean(weather["prcp"], axis=(1, 2)), atol=2e-5)
     assert run({"climate": {"daymet": files}}).joinpath("climate/forcing.h5").read_bytes() == (out / "climate/forcing.h5").read_bytes()

@@ -43,7 +43,7 @@ def test_rosetta_agrees_with_rosetta_soil(run, tmp_path, model):
         "vg_alpha": 10 ** mean[:, 2] * 0.01,
         "vg_n": 10 ** mean[:, 3],
         "permeability": 10 ** mean[:, 4] / 8.64 * 1e-13,
-        **dict(zip(["theta_r_sd", "porosity_sd", "log_alpha_sd", "log_n_sd", "log_permeability_sd"], deviation.T)),
+        **dict(zip(["theta_r_sd", "porosity_sd", "log_vg_alpha_sd", "log_vg_n_sd", "log_permeability_sd"], deviation.T)),
     }
     worst = {column: np.abs(got[column].to_numpy() / values - 1).max() for column, values in expected.items()}
     print(f"model {model}: largest relative difference {max(worst.values()):.1e}")
@@ -109,7 +109,7 @@ def test_a_survey_is_averaged_as_pandas_and_painted_as_gdal_would(run, tmp_path,
     got = pd.read_csv(out / "soils/ssurgo.csv", index_col="mukey").sort_index()
     np.testing.assert_allclose(got[["sand", "silt", "clay", "bulk_density"]], by_unit, rtol=1e-8)
 
-    with rasterio.open(out / "soils/porosity.tif") as file, rasterio.open(out / "soils/filled.tif") as flags:
+    with rasterio.open(out / "soils/porosity.tif") as file, rasterio.open(out / "soils/gap-filled.tif") as flags:
         porosity, filled = file.read(1), flags.read(1)
         projected = [transform_geom("EPSG:4326", file.crs, shape) for shape in shapes]
         expected = rasterize(zip(projected, got.porosity[polygons.MUKEY]), file.shape, transform=file.transform, dtype="float32")

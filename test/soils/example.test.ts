@@ -11,7 +11,7 @@ test('the aquifer example runs from soils and well logs to groundwater storage',
   const cells = async (name) => (await readTiff(project.path(`out/${name}`))).cells;
 
   expect(new Set(table('layers/wells.csv').map((row) => row.API_NUMBER)).size).toBe(20);
-  expect(await cells('soils/filled.tif')).toContain(1);
+  expect(await cells('soils/gap-filled.tif')).toContain(1);
   const storage = table('groundwater/storage.csv');
   const [lo, mid, hi] = storage.map((row) => Number(row.groundwater_storage));
   expect([0 < lo, lo < mid, mid < hi]).toEqual([true, true, true]);

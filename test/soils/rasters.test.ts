@@ -46,7 +46,7 @@ describe('rasters', () => {
     const result = await (await twoLevels()).run({});
     const [, sand, clay] = result.table('soils/materials.csv');
     expect(await cellsOf(result, 'material')).toEqual(expected((col) => (col < 20 ? 1000 : 1001), 0));
-    expect(await cellsOf(result, 'filled')).toEqual(expected((_, row) => Number(row >= 10), 255));
+    expect(await cellsOf(result, 'gap-filled')).toEqual(expected((_, row) => Number(row >= 10), 255));
     for (const name of ['conductivity', 'porosity']) {
       expect(await cellsOf(result, name)).toEqual(
         expected((col) => Number((col < 20 ? sand : clay)[name]), Number.NaN),
@@ -92,11 +92,11 @@ describe('rasters', () => {
     project.write('s.geojson', rectangles(...Array.from({ length: 12 }, (_, i) => random(i + 1))));
     const job = { dem: 'dem.tif', soils: { ssurgo: 's.geojson', seed: 5 } };
     const whole = await project.run(job);
-    const [ids, filled] = [await cellsOf(whole, 'material'), await cellsOf(whole, 'filled')];
+    const [ids, filled] = [await cellsOf(whole, 'material'), await cellsOf(whole, 'gap-filled')];
     expect(new Set(ids.filter((_, i) => filled[i] === 1)).size).toBeGreaterThan(2);
     for (const tileSize of [33, 65]) {
       const tiled = await project.run(job, { tileSize });
-      for (const name of ['material', 'filled', 'conductivity']) {
+      for (const name of ['material', 'gap-filled', 'conductivity']) {
         expect(tiled.bytes(`soils/${name}.tif`).equals(whole.bytes(`soils/${name}.tif`))).toBe(true);
       }
     }
@@ -178,7 +178,7 @@ describe('the SSURGO service', () => {
   test('a DEM gets rasters', async () => {
     await serve(3, 10);
     const result = await (await twoLevels()).run({ ssurgo: 'service' });
-    expect(await cellsOf(result, 'filled')).toEqual(expected(() => 0, 255));
+    expect(await cellsOf(result, 'gap-filled')).toEqual(expected(() => 0, 255));
   });
 
   test.each(PASSING_FAULTS)('a passing fault (%s) is ridden out, and a lasting one is an error', async (fault) => {

@@ -29,31 +29,31 @@ function precipitation(weather: Weather, i: number, snow: boolean): number {
 export const FORCINGS: readonly Forcing[] = [
   {
     group: 'air temperature [K]',
-    column: 'air_temperature_c',
+    column: 'air_temperature',
     toColumn: (kelvin) => kelvin - FREEZING_K,
     at: (weather, i) => meanC(weather, i) + FREEZING_K,
   },
   {
     group: 'incoming shortwave radiation [W m^-2]',
-    column: 'shortwave_w_m2',
+    column: 'shortwave',
     toColumn: (value) => value,
     at: ({ srad, dayl }, i) => (srad[i] * dayl[i]) / DAY_S,
   },
   {
     group: 'vapor pressure air [Pa]',
-    column: 'vapor_pressure_pa',
+    column: 'vapor_pressure',
     toColumn: (value) => value,
     at: ({ vp }, i) => vp[i],
   },
   {
     group: 'precipitation rain [m s^-1]',
-    column: 'rain_mm',
+    column: 'rain',
     toColumn: (rate) => rate * MM_A_DAY,
     at: (weather, i) => precipitation(weather, i, false),
   },
   {
     group: 'precipitation snow [m SWE s^-1]',
-    column: 'snow_mm',
+    column: 'snow',
     toColumn: (rate) => rate * MM_A_DAY,
     at: (weather, i) => precipitation(weather, i, true),
   },

@@ -29,8 +29,8 @@ export async function summarizeClimate(context: Context): Promise<Summary> {
     mark: 'line',
     points: Array.from(periods, ([x, days]) => ({ x, y: reduce(valuesOf(column, days)) })),
   });
-  const [rain, snow] = [sumOf(valuesOf('rain_mm')), sumOf(valuesOf('snow_mm'))];
-  const temperature = meanOf(valuesOf('air_temperature_c'));
+  const [rain, snow] = [sumOf(valuesOf('rain')), sumOf(valuesOf('snow'))];
+  const temperature = meanOf(valuesOf('air_temperature'));
   const x = { label: monthly ? 'Month' : 'Day', scale: 'date' } as const;
   return {
     lead: `From ${dates[0]} to ${dates.at(-1)} the region had ${rain.toFixed(0)} mm of rain and ${snow.toFixed(0)} mm of water as snow, at a mean temperature of ${temperature.toFixed(1)} °C.`,
@@ -47,13 +47,13 @@ export async function summarizeClimate(context: Context): Promise<Summary> {
         title: 'Precipitation',
         x,
         y: { label: 'Water', unit: 'mm' },
-        series: [series('Rain', 'rain_mm', sumOf), series('Snow', 'snow_mm', sumOf)],
+        series: [series('Rain', 'rain', sumOf), series('Snow', 'snow', sumOf)],
       },
       {
         title: 'Air temperature',
         x,
         y: { label: 'Mean', unit: '°C' },
-        series: [series('Air', 'air_temperature_c', meanOf)],
+        series: [series('Air', 'air_temperature', meanOf)],
       },
     ],
     assumptions: [

@@ -2,7 +2,6 @@ import { z } from 'zod';
 import { inputPath, Section } from '../../engine/section.js';
 import { crsSchema } from '../../raster/crs.js';
 import { positionKeys, tableKeys } from '../../table/index.js';
-import { vectorKeys } from '../../vector/index.js';
 
 export const damsSection = new Section(
   'dams',
@@ -31,7 +30,6 @@ export const damsSection = new Section(
       maxSlope: z.number().positive().default(0.06).describe('With density: steeper reaches get no dams (m/m)'),
       seed: z.int32().default(1).describe('The same seed gives the same dams and heights'),
       snapDistance: z.number().min(0).default(150).describe('How far a dam may move to a free stream cell (m)'),
-      ...vectorKeys,
       ...tableKeys,
       ...positionKeys,
     })

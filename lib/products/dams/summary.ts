@@ -47,7 +47,7 @@ export function summarizeDams(
     lead: `${counted(placed.length)} ${verb} ${where}.${missing}`,
     totals: [
       { key: 'dams', label: 'Dams', value: placed.length },
-      { key: 'unplaced', label: 'Unplaced dams', value: unplaced.length },
+      { key: 'unplaced_dams', label: 'Unplaced dams', value: unplaced.length },
       ...(options.points ? [] : [{ key: 'max_dams', label: 'Dams at full capacity', value: room }]),
     ],
     maps: stride > 0 ? [{ title: stride > 1 ? `Dams (one in ${stride})` : 'Dams', colours: 'classes', points }] : [],

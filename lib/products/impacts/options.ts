@@ -3,7 +3,6 @@ import { inputPath, Section } from '../../engine/section.js';
 import { crsSchema } from '../../raster/crs.js';
 import { NAMED_CATALOGS } from '../../sources/stac.js';
 import { dateKeys, positionKeys, tableKeys } from '../../table/index.js';
-import { vectorKeys } from '../../vector/index.js';
 
 export const impactsSection = new Section(
   'impacts',
@@ -58,7 +57,6 @@ export const impactsSection = new Section(
         .boolean()
         .default(false)
         .describe('Stop after checking the dams and drawing controls and zones, and read no imagery'),
-      ...vectorKeys,
       ...tableKeys,
       ...dateKeys,
       ...positionKeys,

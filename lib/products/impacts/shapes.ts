@@ -80,7 +80,7 @@ const POINT_FIELDS: Field[] = [
   { name: 'waterway_distance', type: 'real', short: 'water_dist' },
   text('flag'),
   { name: 'dropped', type: 'integer' },
-  text('dam_id'),
+  text('drawn_for'),
   { name: 'zone_area', type: 'real' },
 ];
 const ZONE_FIELDS: Field[] = [...['id', 'status', 'side'].map(text), { name: 'area', type: 'real' }];

@@ -124,7 +124,7 @@ export async function summarizeImpacts(context: Context): Promise<Summary> {
   const totals = [
     { key: 'dams', label: 'Dams studied', value: dams },
     { key: 'controls', label: 'Controls', value: studied.length - dams },
-    { key: 'flagged', label: 'Flagged dams', value: flagged },
+    { key: 'flagged_dams', label: 'Flagged dams', value: flagged },
   ];
   const common = { maps: [mapOf(sites)], assumptions: assumptionsOf(options) };
   if (options.reviewOnly) {

@@ -29,8 +29,7 @@ interface GeologyUnit extends Unit {
 
 /** Reads the units and writes `glhymps.csv`. */
 export async function readGlhymps(context: Context, location: string, grid?: Grid): Promise<Survey> {
-  const { minPorosity, maxPermeability = Infinity, maxAlpha, sheet } = soilsSection.of(context.job);
-  const layer = typeof sheet === 'string' ? sheet : undefined;
+  const { minPorosity, maxPermeability = Infinity, maxAlpha, layer } = soilsSection.of(context.job);
   const expect = [ID, LOG_PERMEABILITY, POROSITY];
   const whole = await openTable(context, location, tableOptions(context, expect));
   const isLarge = (await open(context, location)).size > WHOLE_FILE_BYTES;

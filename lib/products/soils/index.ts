@@ -21,7 +21,7 @@ const RASTERS: Omit<RasterOutput, 'frame'>[] = [
   { name: 'soils/conductivity.tif', title: 'Saturated conductivity', unit: 'm/s', layer: soilConductivity },
   { name: 'soils/porosity.tif', title: 'Porosity', layer: soilPorosity },
   { name: 'soils/material.tif', title: 'Material id', layer: materialIds },
-  { name: 'soils/filled.tif', title: 'Gaps that were filled', layer: filledCells },
+  { name: 'soils/gap-filled.tif', title: 'Gaps that were filled', layer: filledCells },
   { name: 'soils/geology.tif', title: 'Material id of the geology', layer: geologyIds },
 ];
 

@@ -42,7 +42,7 @@ export const soilsSection = new Section(
         .describe(
           "The rasters to cluster, such as depth to bedrock or wetness. By default, the DEM's elevation and slope",
         ),
-      seed: z.int().default(0).describe('Seeds the clustering'),
+      seed: z.int32().default(1).describe('The same seed gives the same clusters'),
       ...tableKeys,
     })
     .describe('Hydraulic properties of soils and geology, as tables for the ATS model and as rasters on the DEM'),

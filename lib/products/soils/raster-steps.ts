@@ -103,7 +103,7 @@ async function cluster(context: Context): Promise<void> {
   if (gaps === 0) return;
   const outcome =
     wanted > 0
-      ? 'Each was given the commonest material of similar ground, and is flagged in soils/filled.tif'
+      ? 'Each was given the commonest material of similar ground, and is flagged in soils/gap-filled.tif'
       : 'They are nodata';
   context.warn(`${gaps} of the DEM's ${all} cells have no mapped soil properties. ${outcome}.`);
   if (wanted === 0) return;

@@ -66,7 +66,7 @@ async function openHeadless(name: string, chunks: () => AsyncIterable<Uint8Array
 export async function findTables(context: Context, location: string): Promise<Found[]> {
   const options = tableOptions(context, [COLUMNS.mukey, COLUMNS.cokey, ...COLUMNS.sample.slice(0, 3)]);
   const openLayer = async (layer?: string): Promise<Found> => ({
-    table: await openTable(context, location, { ...options, sheet: layer ?? options.sheet }),
+    table: await openTable(context, location, { ...options, layer: layer ?? options.layer }),
     layer,
   });
   const source = await open(context, location);
@@ -84,7 +84,7 @@ export async function findTables(context: Context, location: string): Promise<Fo
     const { openGeoPackage } = await import('../../vector/geopackage.js');
     const all = await openGeoPackage(context, source);
     const named = all.filter(({ title }) =>
-      [options.sheet ?? []].flat().some((name) => name.toLowerCase() === title.toLowerCase()),
+      [options.layer ?? []].flat().some((name) => name.toLowerCase() === title.toLowerCase()),
     );
     for (const { title, fields, kind: shape } of named.length > 0 ? named : all) {
       const has = (names: readonly string[]): boolean => columnFinder(fields)(names).length > 0;

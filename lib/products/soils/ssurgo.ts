@@ -15,7 +15,7 @@ import { COLUMNS, joinTables } from './ssurgo-tables.js';
 import { type Patch, patchesOf, readNear, type Survey, tableOf } from './survey.js';
 
 const SAMPLE_COLUMNS = ['sand', 'silt', 'clay', 'bulk_density'];
-const DEVIATION_COLUMNS = ['theta_r_sd', 'porosity_sd', 'log_alpha_sd', 'log_n_sd', 'log_permeability_sd'];
+const DEVIATION_COLUMNS = ['theta_r_sd', 'porosity_sd', 'log_vg_alpha_sd', 'log_vg_n_sd', 'log_permeability_sd'];
 
 interface Input {
   tables: Table[];

@@ -20,7 +20,7 @@ export async function summarizeSoils(context: Context): Promise<Summary> {
   const read = totals.map(({ label, value }) => `${value} ${value === 1 ? label.slice(0, -1) : label}`).join(' and ');
   totals.push({ key: 'materials', label: 'Materials, with bedrock', value: materials.length });
   if (all > 0)
-    totals.push({ key: 'unmapped', label: 'Cells with no mapped properties', value: percentOf(0), unit: '%' });
+    totals.push({ key: 'unmapped_share', label: 'Cells with no mapped properties', value: percentOf(0), unit: '%' });
   const cover =
     all > 0
       ? ` ${NAMES[mapped[0].source]} gives the properties of ${(100 - percentOf(0)).toFixed(1)}% of the DEM's cells.`
@@ -43,7 +43,7 @@ export async function summarizeSoils(context: Context): Promise<Summary> {
             },
             { title: 'Porosity', raster: 'soils/porosity.tif', colours: 'sequential' },
             ...(isFilled
-              ? [{ title: 'Gaps that were filled', raster: 'soils/filled.tif', colours: 'water' } as const]
+              ? [{ title: 'Gaps that were filled', raster: 'soils/gap-filled.tif', colours: 'water' } as const]
               : []),
           ]
         : [],

@@ -23,8 +23,8 @@ export interface Survey {
 }
 
 export function tableOptions({ job }: Context, expect: readonly Aliases[]): TableOptions {
-  const { sheet, encoding, decimalMark } = soilsSection.of(job);
-  return { sheet, encoding, decimalMark, section: 'soils', expect };
+  const { layer, sheet, encoding, decimalMark } = soilsSection.of(job);
+  return { layer, sheet, encoding, decimalMark, section: 'soils', expect };
 }
 
 /** Rows in memory, read with the same care as a file's. */
@@ -52,7 +52,7 @@ export function attributesOf({ name, fields, features }: VectorLayer): Promise<T
 export function readNear(
   context: Context,
   location: string,
-  layer: string | undefined,
+  layer: TableOptions['layer'],
   grid: Grid,
   expect: Aliases[],
 ): Promise<VectorLayer> {
