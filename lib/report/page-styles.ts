@@ -42,10 +42,12 @@ footer { margin-top: 2rem; color: var(--soft); font-size: 0.8rem; }
   main { max-width: none; margin: 0; padding: 0; border-radius: 0; overflow: visible; box-shadow: none; }
   header { margin: 0; padding-inline: 2rem; border-radius: 6px; }
   section { display: block; }
-  section > * + * { margin-top: 1.3rem; }
+  section > * + * { margin-top: 1rem; }
   h2, h3, figcaption, .opening:not(:last-child) { break-after: avoid; }
   .opening, .pair, figure, tr, li, .storage, .findings > div { break-inside: avoid; }
   .scroll { overflow: visible; }
+  th, td { padding-block: 0.15rem; }
+  .pair > :only-child .map { width: auto; max-width: 100%; height: 92mm; }
   a { color: inherit; text-decoration: none; }
 }
 `;

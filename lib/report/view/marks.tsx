@@ -67,7 +67,7 @@ export function Trace({ series, group, frame }: { series: Series; group: number;
             fill={colourOf(group)}
             opacity="0.16"
           />
-          <path d={runs.map((run) => `M${path(run, 'y')}`).join('')} {...strokeOf(group, points.length > 2 * FEW)} />
+          <path d={runs.map((run) => `M${path(run, 'y')}`).join('')} {...strokeOf(group, points.length > 3 * FEW)} />
         </>
       )}
       {line && isDotted(series) && runs.length > 1 && (
