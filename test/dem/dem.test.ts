@@ -192,7 +192,7 @@ describe('warp and filter', () => {
   });
 
   test.each([
-    [{ kind: 'median' }, [2, 3, 3, 4, N, 6, 7, 8, 9]],
+    [{ kind: 'median' }, [1.5, 2.5, 3, 4, N, 6, 7, 7.5, 8.5]],
     [{ kind: 'mean' }, [2, 2.75, 3.5, 4.25, N, 5.75, 6.5, 7.25, 8]],
   ])('%o reflects the edges and skips nodata', async (filter, values) => {
     const project = await projectWith(

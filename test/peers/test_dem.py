@@ -225,3 +225,11 @@ def test_filters_equal_scipy(dem, write_raster, options, peer):
     cells = hills(45, 70)
     ours = dem({"dem": write_raster("dem.tif", cells), "filter": options}, "--tile-size", 16)[0]
     np.testing.assert_allclose(ours, peer(cells.astype("float64")), rtol=1e-7)
+
+
+def test_a_median_beside_nodata_equals_nanmedian(dem, write_raster):
+    cells = hills(45, 70)
+    cells[np.random.default_rng(1).random(cells.shape) < 0.1] = np.nan
+    ours = dem({"dem": write_raster("dem.tif", cells), "filter": {"kind": "median"}}, "--tile-size", 16)[0]
+    peer = ndimage.generic_filter(cells.astype("float64"), np.nanmedian, 3)
+    np.testing.assert_allclose(ours, np.where(np.isnan(cells), np.nan, peer), rtol=1e-7)

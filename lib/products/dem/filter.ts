@@ -1,11 +1,13 @@
 /**
  * Mean, median and Gaussian filters, as scipy.ndimage defines them: edges are reflected (c b a | a b c), a square of
- * even size reaches one cell further north and west, the median of an even count is the upper of the middle two,
+ * even size reaches one cell further north and west, its median is the upper of the middle two,
  * and the Gaussian is cut at four standard deviations.
  *
- * NaN cells stay NaN and take no part in their neighbours. Each sum runs in one fixed order, in double precision,
- * so a cell's value does not depend on the tile that it falls in. No input is modified, except by `reflectEdges`.
+ * NaN cells stay NaN and take no part in their neighbours. Where they leave an even count, the median is the mean of
+ * the middle two, as numpy's nanmedian has it. Each sum runs in one fixed order, in double precision, so a cell's value
+ * does not depend on the tile that it falls in. No input is modified, except by `reflectEdges`.
  */
+import { select } from '../../base/select.js';
 import type { Window } from '../../raster/window.js';
 
 export interface Filter {
@@ -70,26 +72,6 @@ function weightedMean(padded: Float32Array, width: number, height: number, weigh
   return cells;
 }
 
-/** The value of rank `rank` among the first `count`, which are reordered (Hoare's selection). */
-function select(values: Float32Array, count: number, rank: number): number {
-  for (let low = 0, high = count - 1; low < high; ) {
-    const pivot = values[rank];
-    let i = low;
-    let j = high;
-    while (i <= j) {
-      while (values[i] < pivot) i++;
-      while (values[j] > pivot) j--;
-      if (i > j) break;
-      const swapped = values[i];
-      values[i++] = values[j];
-      values[j--] = swapped;
-    }
-    if (j < rank) low = i;
-    if (rank < i) high = j;
-  }
-  return values[rank];
-}
-
 function median(padded: Float32Array, width: number, height: number, size: number): Float32Array {
   const margin = size >> 1;
   const stride = width + 2 * margin;
@@ -104,7 +86,9 @@ function median(padded: Float32Array, width: number, height: number, size: numbe
           if (!Number.isNaN(padded[at])) values[count++] = padded[at];
         }
       }
-      cells[row * width + col] = select(values, count, count >> 1);
+      const upper = select(values, count, count >> 1);
+      const isSplit = count < values.length && count % 2 === 0;
+      cells[row * width + col] = isSplit ? (select(values, count, (count >> 1) - 1) + upper) / 2 : upper;
     }
   }
   return cells;
