@@ -172,7 +172,14 @@ export async function transformer(from: Crs, to: Crs): Promise<Transform> {
     try {
       // proj4 skips the other side's shift unless this one names a datum too.
       const shifted = from.proj.includes('+towgs84') || to.proj.includes('+towgs84');
-      return proj4.Proj(shifted && /^\+(?!.*\+(towgs84|nadgrids))/.test(proj) ? `${proj} +towgs84=0,0,0` : proj);
+      const named = shifted && /^\+(?!.*\+(towgs84|nadgrids))/.test(proj) ? `${proj} +towgs84=0,0,0` : proj;
+      const projection = proj4.Proj(named);
+      // PROJ 9.5, and so the files that GDAL has warped with it, draw the equidistant cylindrical on a sphere.
+      // proj4 would use the ellipsoid, up to 26 km away. The datum keeps its own ellipsoid.
+      const parallel = /^\+proj=eqc .*\+lat_ts=(\S+)/.exec(proj)?.[1];
+      return parallel
+        ? Object.assign(projection, { es: 0, rc: Math.cos((Number(parallel) * Math.PI) / 180) })
+        : projection;
     } catch (error) {
       throw new InputError(`coordinates cannot be converted to or from "${name}" (${messageOf(error).slice(0, 80)})`);
     }

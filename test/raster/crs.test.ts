@@ -100,3 +100,12 @@ test('text with pieces cut or repeated is read or refused', async () => {
     );
   }
 });
+
+test.each([
+  ['EPSG:4087', [1113194.908, 5565974.54]],
+  ['+proj=eqc +lat_ts=40 +lat_0=20 +lon_0=5 +datum=WGS84', [426378.387, 3339584.724]],
+])('%s puts 10° E, 50° N where PROJ 9.5 does', async (text, place) => {
+  const crs = await parseCrs(text, 'here');
+  expect((await transformer(WGS84, crs))(10, 50)).toEqual(place.map((metres) => expect.closeTo(metres, 2)));
+  expect((await transformer(crs, WGS84))(...place)).toEqual([expect.closeTo(10, 7), expect.closeTo(50, 7)]);
+});
