@@ -36,3 +36,13 @@ export function withExtension(location: string, extension: string): string {
   const [path, query] = splitQuery(location);
   return path.slice(0, path.length - extensionOf(location).length) + extension + query;
 }
+
+/** A URL without its query or password, either of which may be a credential. */
+export function publicUrl(url: string): string {
+  return url.replace(/[?#].*/s, '').replace(/\/\/[^/]*@/, '//');
+}
+
+/** A job value or a message in which every web address has been cut by `publicUrl`. */
+export function withPublicUrls(text: string): string {
+  return text.replace(/https?:\/\/\S*[^\s:,.;)"]/gi, publicUrl);
+}

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { withPublicUrls } from '../base/location.js';
 import { laterVersion, VERSION } from '../base/package.js';
 import { RunValue } from './scratch.js';
 import { readWarnings } from './session.js';
@@ -14,7 +15,7 @@ export interface Manifest {
   version: 1;
   /** The release of hydrotile that made the run. */
   hydrotile: string;
-  /** The job with its defaults filled in and its paths made absolute. */
+  /** The job with its defaults filled in and its paths made absolute. URLs lose their queries, which may be signatures. */
   job: Job;
   tileSize: number;
   /** Names are relative to the manifest. */
@@ -67,11 +68,13 @@ export async function writeManifest(context: Context): Promise<void> {
   await putJson(context.results, MANIFEST_NAME, {
     version: 1,
     hydrotile: VERSION,
-    job: context.job,
+    job: JSON.parse(JSON.stringify(context.job), (_, value) =>
+      typeof value === 'string' ? withPublicUrls(value) : value,
+    ),
     tileSize: context.tileSize,
     outputs: outputs.map(({ key, size }) => ({ name: key, bytes: size })),
     totals: Object.fromEntries(summaries.map(({ product, totals }) => [product, totals])),
-    warnings: await readWarnings(context),
+    warnings: (await readWarnings(context)).map(withPublicUrls),
     timings: (await runTimings.find(context)) ?? [],
   } satisfies Manifest);
 }

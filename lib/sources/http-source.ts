@@ -1,8 +1,10 @@
 /** A file on a web server, read by range. */
+
 import { createHash } from 'node:crypto';
 import { InputError, ServiceError } from '../base/errors.js';
+import { publicUrl } from '../base/location.js';
 import type { Source } from '../base/source.js';
-import { type Answer, checkStatus, exchange, isWebPage, publicUrl, withRetries } from './transport.js';
+import { type Answer, checkStatus, exchange, isWebPage, withRetries } from './transport.js';
 
 /** The first request takes this much, which holds the directory of most COGs. */
 const HEAD_BYTES = 64 << 10;

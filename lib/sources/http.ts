@@ -1,9 +1,11 @@
 /** How every client asks its service: with timeouts, retries, a cache, and no credential in any message. */
+
 import { createHash } from 'node:crypto';
 import { InputError, messageOf, ServiceError } from '../base/errors.js';
+import { publicUrl } from '../base/location.js';
 import { pack, unpack } from '../base/pack.js';
 import type { Host } from '../engine/step.js';
-import { checkStatus, excerpt, exchange, isWebPage, publicUrl, withRetries } from './transport.js';
+import { checkStatus, excerpt, exchange, isWebPage, withRetries } from './transport.js';
 
 export { httpSource } from './http-source.js';
 

@@ -1,7 +1,7 @@
 /** Finds Sentinel-2 and Landsat scenes in a STAC API or a saved ItemCollection, and opens their assets. */
 import { z } from 'zod';
 import { InputError, messageOf, ServiceError } from '../base/errors.js';
-import { extensionOf } from '../base/location.js';
+import { extensionOf, publicUrl } from '../base/location.js';
 import { type Opener, open, readAll } from '../base/source.js';
 import type { Context } from '../engine/step.js';
 import type { Bounds } from '../raster/crs.js';
@@ -15,7 +15,6 @@ import {
   sceneMeets,
   type Unusable,
 } from './stac-items.js';
-import { publicUrl } from './transport.js';
 
 export { type LandsatScene, type Scene, type SentinelScene, sceneMeets, type Unusable } from './stac-items.js';
 

@@ -1,6 +1,8 @@
 /** One HTTP exchange, and the retries around it. */
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, InputError, messageOf, ServiceError } from '../base/errors.js';
+import { publicUrl } from '../base/location.js';
 import { VERSION } from '../base/package.js';
 
 const MAX_REDIRECTS = 8;
@@ -40,11 +42,6 @@ function setting(name: string, usual: number): number {
   if (!text) return usual;
   if (!(Number(text) >= 0)) throw new InputError(`${name} must be a number, 0 or more, but is "${text}"`);
   return Number(text);
-}
-
-/** A URL without its query or password, either of which may be a credential. */
-export function publicUrl(url: string): string {
-  return url.replace(/[?#].*/s, '').replace(/\/\/[^/]*@/, '//');
 }
 
 function parseUrl(text: string, base?: URL): URL {
