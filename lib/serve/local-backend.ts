@@ -19,7 +19,7 @@ import { open, readAll, type Source } from '../base/source.js';
 import { estimateRun } from '../cost/estimate.js';
 import type { Estimate } from '../cost/usage.js';
 import { explainWriteFailure, FolderStore } from '../engine/folder-store.js';
-import { MANIFEST_NAME, type Manifest } from '../engine/manifest.js';
+import { MANIFEST_NAME, parseManifest } from '../engine/manifest.js';
 import type { Problem } from '../engine/product.js';
 import type { Plan } from '../engine/step.js';
 import { listInputs, planJob } from '../job/plan.js';
@@ -129,7 +129,7 @@ export class LocalBackend implements Backend {
     const { status } = this.records.get(id).run;
     if (status !== 'succeeded') throw new ConflictError(`run ${id} has no results: its status is "${status}"`);
     const source = await this.openResult(id, MANIFEST_NAME);
-    const { outputs }: Manifest = JSON.parse(new TextDecoder().decode(await readAll(source)));
+    const { outputs } = parseManifest(await readAll(source), source.name);
     const files = [...outputs, { name: MANIFEST_NAME, bytes: source.size }];
     return { files: files.map(({ name, bytes }) => ({ name, bytes, url: resultPath(id, name) })) };
   }
