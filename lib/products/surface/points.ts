@@ -10,7 +10,7 @@ import { surfaceSection } from './options.js';
 import { FillTally, RowTally } from './row-tally.js';
 import { averageRepeats, type Samples } from './samples.js';
 
-/** Every task holds the fitted surface, which for this many points takes up to 800 MB. */
+/** Every task holds the fitted surface, which for this many points takes up to 1.2 GB a method. */
 const MOST_POINTS = 5_000_000;
 const FLOAT32_MAX = 3.4e38;
 
