@@ -95,6 +95,7 @@ export const surface = defineProduct({
     {
       name: 'surface.fit',
       title: 'Surface: fit and cross-validate',
+      large: true,
       tasks: async ({ job }) => surfaceSection.of(job).methods.length * (1 + surfaceSection.of(job).folds),
       run: fit,
     },
