@@ -60,5 +60,13 @@ def landscape(seed=1):
     return band
 
 
-def dem(bench, size):
-    return bench.input(f"landscape-{size}.tif", lambda path: write(path, size, landscape()))
+def potholes(seed=1):
+    """Hummocks with no valleys, as glaciers leave them: about a third of the land lies in nested depressions."""
+    def band(rows, cols):
+        return 500 + sum(0.02 * wavelength * noise(seed, wavelength, rows, cols) for wavelength in (193, 97, 47, 23, 11, 5, 1))
+
+    return band
+
+
+def dem(bench, size, kind=landscape):
+    return bench.input(f"{kind.__name__}-{size}.tif", lambda path: write(path, size, kind()))

@@ -3,17 +3,23 @@ import csv
 
 import terrain
 
-MIN_SIZE, INTERVAL = 50, 0.3
+MIN_SIZE, INTERVAL = 10, 0.3  # hydrotile's defaults
 
 
 def read_rows(path):
     with open(path, newline="") as file:
-        return list(csv.DictReader(file))
+        # lidar lists no depression for most regions whose floor is level.
+        return [row for row in csv.DictReader(file) if float(row["min_elev"]) < float(row["max_elev"])]
 
 
 def run(bench):
-    size = bench.size(4096)
-    dem = terrain.dem(bench, size)
+    # lidar's time follows the number and size of the depressions, so the ratio depends on the terrain.
+    for kind in (terrain.potholes, terrain.landscape):
+        race(bench, bench.size(4096), kind)
+
+
+def race(bench, size, kind):
+    dem = terrain.dem(bench, size, kind)
     ours = bench.hydrotile({"dem": dem, "depressions": {"minSize": MIN_SIZE, "interval": INTERVAL}})
     peer = bench.peer("lidar", "depressions_lidar.py", dem, MIN_SIZE, INTERVAL)
 
@@ -24,4 +30,4 @@ def run(bench):
         assert abs(len(own) / len(other) - 1) < 0.02 and abs(volumes[0] / volumes[1] - 1) < 0.02, (len(own), len(other), volumes)
         return f"regions equal cell for cell; {len(own)} depressions against {len(other)}; volume ratio {volumes[0] / volumes[1]:.4f}"
 
-    bench.race(f"Nested depressions, {size}²", ours, [peer], check, target=20)
+    bench.race(f"Nested depressions, {size}², {kind.__name__}", ours, [peer], check, target=20)

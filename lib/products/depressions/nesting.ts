@@ -4,7 +4,7 @@
  * The region is sliced at `top − k·interval` while that is above its lowest cell. Where two or more 4-connected groups
  * that are large and deep enough lie in one depression, they become its children. The original labels every slice
  * anew; here one pass from the deepest slice upward builds the tree of all groups with a union–find.
- * Time is near linear in the cells, and memory is 28 bytes a cell.
+ * Time is near linear in the cells, and memory is 12 bytes a cell and 24 a group.
  */
 import { roomFor } from '../../vector/cell-set.js';
 import type { Options } from './options.js';
@@ -22,9 +22,12 @@ const MAX_SLICES = 2 ** 30;
 const ONLY_ROOT = [-1];
 
 export class Nester {
+  // By cell.
   private slices = new Int32Array(0);
   private order = new Int32Array(0);
-  /** The tree of groups, whose nodes are cells: a group's node is its last cell in `order`. */
+  private groups = new Int32Array(0);
+  // By group. A group is always made after those that it comes to hold, so `above` points to a higher number.
+  private groupSlices = new Int32Array(0);
   private above = new Int32Array(0);
   private roots = new Int32Array(0);
   private counts = new Int32Array(0);
@@ -35,33 +38,33 @@ export class Nester {
 
   /** Undefined if the region is shallower than `minDepth`. */
   nest(region: Region): Hierarchy | undefined {
+    const { ground } = region;
     const { count } = region.set;
     const { minSize, minDepth, interval } = this.options;
-    let low = Number.POSITIVE_INFINITY;
-    let top = Number.NEGATIVE_INFINITY;
-    for (let cell = 0; cell < count; cell++) {
-      low = Math.min(low, region.ground[cell]);
-      top = Math.max(top, region.ground[cell]);
+    let low = ground[0];
+    let top = ground[0];
+    for (let cell = 1; cell < count; cell++) {
+      if (ground[cell] < low) low = ground[cell];
+      if (ground[cell] > top) top = ground[cell];
     }
     if (top - low < minDepth) return undefined;
     this.reserve(count);
     let last = sliceOf(low, top, interval);
     if (last > 0 && top - last * interval === low) last--;
     if (last === 0 || count <= 2 * (minSize + 1))
-      return { parents: ONLY_ROOT, innermost: this.roots.fill(0, 0, count) };
+      return { parents: ONLY_ROOT, innermost: this.groups.fill(0, 0, count) };
 
-    for (let cell = 0; cell < count; cell++)
-      this.slices[cell] = Math.min(last, sliceOf(region.ground[cell], top, interval));
+    const { slices } = this;
+    for (let cell = 0; cell < count; cell++) slices[cell] = Math.min(last, sliceOf(ground[cell], top, interval));
     this.sortDeepestFirst(count, last);
-    this.growGroups(region);
-    return this.pickDepressions(count);
+    return this.pickDepressions(count, this.growGroups(region));
   }
 
   private reserve(count: number): void {
     if (count <= this.order.length) return;
     const size = roomFor(count);
-    [this.slices, this.order, this.above, this.roots, this.counts] = Array.from(
-      { length: 5 },
+    [this.slices, this.order, this.groups, this.groupSlices, this.above, this.roots, this.counts] = Array.from(
+      { length: 7 },
       () => new Int32Array(size),
     );
     [this.lows, this.highs] = [new Float32Array(size), new Float32Array(size)];
@@ -80,64 +83,78 @@ export class Nester {
     for (let cell = count - 1; cell >= 0; cell--) order[--ends[slices[cell]]] = cell;
   }
 
-  private growGroups({ set, ground }: Region): void {
-    const { order, above, roots, counts, lows, highs } = this;
-    roots.fill(-1, 0, set.count);
-    for (let i = 0; i < set.count; i++) {
+  /** Floods the region slice by slice, and returns how many groups that made. The last holds all the others. */
+  private growGroups({ set, ground }: Region): number {
+    const { slices, order, groups, groupSlices, above, roots, counts, lows, highs } = this;
+    const { count, neighbours } = set;
+    groups.fill(-1, 0, count);
+    let made = 0;
+    for (let i = 0; i < count; i++) {
       const cell = order[i];
-      above[cell] = cell;
-      roots[cell] = cell;
-      counts[cell] = 1;
-      lows[cell] = ground[cell];
-      highs[cell] = ground[cell];
-      for (let side = 0; side < 4; side++) {
-        let root = set.neighbours[4 * cell + side];
-        if (root < 0 || roots[root] < 0) continue;
-        for (; roots[root] !== root; root = roots[root]) roots[root] = roots[roots[root]];
-        if (root === cell) continue;
-        above[root] = cell;
-        roots[root] = cell;
-        counts[cell] += counts[root];
-        if (lows[root] < lows[cell]) lows[cell] = lows[root];
-        if (highs[root] > highs[cell]) highs[cell] = highs[root];
+      const z = ground[cell];
+      let own = -1;
+      // Without a neighbour in its own slice, the cell starts a group; the pass after the four sides sees to that.
+      for (let side = 0; side <= 4; side++) {
+        const neighbour = side < 4 ? neighbours[4 * cell + side] : -1;
+        let other = neighbour < 0 ? -1 : groups[neighbour];
+        if (side < 4 && (other < 0 || other === own)) continue;
+        for (; other >= 0 && roots[other] !== other; other = roots[other]) roots[other] = roots[roots[other]];
+        if (own < 0 && other >= 0 && groupSlices[other] === slices[cell]) own = other;
+        else if (own < 0) {
+          own = made++;
+          groupSlices[own] = slices[cell];
+          above[own] = own;
+          roots[own] = own;
+          counts[own] = 0;
+          lows[own] = z;
+          highs[own] = z;
+        }
+        if (other < 0 || other === own) continue;
+        const inner = Math.min(own, other);
+        own += other - inner;
+        above[inner] = own;
+        roots[inner] = own;
+        counts[own] += counts[inner];
+        if (lows[inner] < lows[own]) lows[own] = lows[inner];
+        if (highs[inner] > highs[own]) highs[own] = highs[inner];
       }
+      groups[cell] = own;
+      counts[own]++;
+      if (z < lows[own]) lows[own] = z;
+      if (z > highs[own]) highs[own] = z;
     }
+    return made;
   }
 
-  private pickDepressions(count: number): Hierarchy {
-    const { slices, order, above, counts, lows, highs } = this;
+  private pickDepressions(cellCount: number, groupCount: number): Hierarchy {
+    const { groups, groupSlices: slices, above, counts, lows, highs } = this;
     const { minSize, minDepth } = this.options;
-    const qualifies = (cell: number): boolean =>
-      counts[cell] > minSize && slices[above[cell]] !== slices[cell] && highs[cell] - lows[cell] >= minDepth;
+    const qualifies = (group: number): boolean =>
+      counts[group] > minSize && slices[above[group]] !== slices[group] && highs[group] - lows[group] >= minDepth;
 
-    // Point each cell at a group's node, and count the qualifying groups directly inside each.
-    const marks = this.roots.fill(0, 0, count);
-    for (let i = count - 2; i >= 0; i--) {
-      const cell = order[i];
-      if (slices[above[above[cell]]] === slices[above[cell]]) above[cell] = above[above[cell]];
-      if (qualifies(cell)) marks[above[cell]]++;
+    // Skip the groups that merged within their own slice, and count the qualifying groups directly inside each.
+    const marks = this.roots.fill(0, 0, groupCount);
+    for (let group = groupCount - 2; group >= 0; group--) {
+      if (slices[above[above[group]]] === slices[above[group]]) above[group] = above[above[group]];
+      if (qualifies(group)) marks[above[group]]++;
     }
     const found: Found[] = [{ slice: 0, parent: -1, first: 0, id: 0 }];
-    const nodes = new Map<number, number>();
-    for (let i = count - 2; i >= 0; i--) {
-      const cell = order[i];
-      if (!qualifies(cell) || marks[above[cell]] < 2) continue;
-      nodes.set(cell, found.length);
-      found.push({ slice: slices[above[cell]] + 1, parent: -1, first: count, id: -1 });
+    const depressions = this.order;
+    depressions[groupCount - 1] = 0;
+    for (let group = groupCount - 2; group >= 0; group--) {
+      const parent = depressions[above[group]];
+      const isChild = qualifies(group) && marks[above[group]] >= 2;
+      depressions[group] = isChild
+        ? found.push({ slice: slices[above[group]] + 1, parent, first: cellCount, id: -1 }) - 1
+        : parent;
     }
-    const innermost = marks.fill(0, 0, count);
-    if (found.length === 1) return { parents: ONLY_ROOT, innermost };
+    if (found.length === 1) return { parents: ONLY_ROOT, innermost: groups.fill(0, 0, cellCount) };
 
-    for (const [cell, index] of nodes) innermost[cell] = index;
-    for (let i = count - 2; i >= 0; i--) {
-      const cell = order[i];
-      if (innermost[cell] > 0) found[innermost[cell]].parent = innermost[above[cell]];
-      else innermost[cell] = innermost[above[cell]];
-    }
-    for (let cell = count - 1; cell >= 0; cell--) found[innermost[cell]].first = cell;
+    for (let cell = cellCount - 1; cell >= 0; cell--) found[depressions[groups[cell]]].first = cell;
     const parents = numberInOrder(found);
-    for (let cell = 0; cell < count; cell++) innermost[cell] = found[innermost[cell]].id;
-    return { parents, innermost };
+    for (let group = 0; group < groupCount; group++) depressions[group] = found[depressions[group]].id;
+    for (let cell = 0; cell < cellCount; cell++) groups[cell] = depressions[groups[cell]];
+    return { parents, innermost: groups };
   }
 }
 

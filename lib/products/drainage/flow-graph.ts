@@ -83,6 +83,15 @@ export class TileFlow {
     return { order: order.subarray(0, size), counts };
   }
 
+  /** For each cell, the codes of the tile's cells that drain into it, as one set of bits. */
+  donors(): Uint8Array {
+    const { inner, steps } = this;
+    const donors = new Uint8Array(inner.length);
+    for (let cell = 0; cell < inner.length; cell++)
+      if (steps[inner[cell]] !== 0) donors[cell + steps[inner[cell]]] |= inner[cell];
+    return donors;
+  }
+
   /** The tile must have no loop. */
   perimeterPaths(): PerimeterPaths {
     const [, nodes] = kernel.lend([Int32Array, this.codes.length]);

@@ -41,6 +41,14 @@ export function wetCells(cells: PondCell[], damHeight: number, maxArea: number):
   return { wet };
 }
 
+/** Of some of a pond's cells, those that a dam of one of these heights can still wet, or be cut off at. */
+export function withinReach(cells: PondCell[], damHeights: number[], maxArea: number): PondCell[] {
+  if (cells.reduce((sum, { area }) => sum + area, 0) <= maxArea) return cells;
+  cells.sort(nearer);
+  const cuts = damHeights.map((height) => wetCells(cells, height, maxArea).cut);
+  return cells.filter((cell) => cuts.some((cut, i) => cell.height < damHeights[i] && (!cut || nearer(cell, cut) <= 0)));
+}
+
 /** Traces one polygon for each 4-connected group of a pond's cells. */
 export class PondOutliner {
   private readonly set = new CellSet();

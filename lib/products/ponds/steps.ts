@@ -3,7 +3,7 @@ import { mapLimited } from '../../base/prefetch.js';
 import { Bundle, TaskValues } from '../../engine/scratch.js';
 import type { Context, Step } from '../../engine/step.js';
 import type { Tiles } from '../../engine/tiles.js';
-import { cellSize, rowAreas } from '../../raster/grid.js';
+import { rowAreas, wholeWindow } from '../../raster/grid.js';
 import { Outliner } from '../../vector/outline.js';
 import { type PlacedDams, placedDams, SCENARIOS } from '../dams/index.js';
 import { demFrame, elevation } from '../dem/index.js';
@@ -11,7 +11,7 @@ import { flowDirection, RegionFlow, TileFlow } from '../drainage/index.js';
 import { filledElevation } from '../fill/index.js';
 import { byScenario, heightAboveDam, pondDepth, pondIds, pondSurface, usesFilledTerrain } from './layers.js';
 import { pondsSection } from './options.js';
-import { type Cut, type Measured, nearer, type PondCell, PondOutliner, wetCells } from './pond.js';
+import { type Cut, type Measured, nearer, type PondCell, PondOutliner, wetCells, withinReach } from './pond.js';
 import { measuredPonds, publishPonds } from './tables.js';
 import {
   exchangeOffers,
@@ -107,29 +107,34 @@ async function exchange(context: Context): Promise<void> {
 /** A tile passes on no more than `maxArea` of each pond, and one cell beyond to show that there is more. */
 async function flood(context: Context, tiles: Tiles, tile: number): Promise<void> {
   const { maxArea } = pondsSection.of(context.job);
-  const [{ heights }, walked] = await Promise.all([loadDams(context, tiles), walkTile(context, tiles, tile)]);
+  const [{ heights }, { cells, distances, stretches, z, placeOf }] = await Promise.all([
+    loadDams(context, tiles),
+    walkTile(context, tiles, tile),
+  ]);
   const window = tiles.window(tile);
   const areas = rowAreas(tiles.grid, window);
   const kept: number[] = [];
-  for (const [dam, indices] of groupBy(walked.dams, (_, i) => i)) {
-    const highest = Math.max(...SCENARIOS.map((scenario) => heights[scenario][dam]));
-    const cells = indices
-      .filter((i) => walked.heights[i] < highest)
-      .map((i) => ({
-        place: walked.placeOf(walked.cells[i]),
-        height: walked.heights[i],
-        distance: walked.distances[i],
-        area: areas[Math.floor(walked.cells[i] / window.width)],
-      }))
-      .sort(nearer);
-    const reaches = SCENARIOS.map((scenario) => ({
-      height: heights[scenario][dam],
-      cut: wetCells(cells, heights[scenario][dam], maxArea).cut,
-    }));
-    for (const cell of cells) {
-      if (reaches.some(({ height, cut }) => cell.height < height && (!cut || nearer(cell, cut) <= 0)))
-        kept.push(dam, cell.place, cell.height, cell.distance);
+  for (const [dam, own] of groupBy(
+    stretches.map(({ dam }) => dam),
+    (_, i) => stretches[i],
+  )) {
+    const damHeights = SCENARIOS.map((scenario) => heights[scenario][dam]);
+    const highest = Math.max(...damHeights);
+    const pond: PondCell[] = [];
+    for (const { base, start, end } of own) {
+      for (let i = start; i < end; i++) {
+        const height = z[cells[i]] - base;
+        if (height < highest)
+          pond.push({
+            place: placeOf(cells[i]),
+            height,
+            distance: distances[i],
+            area: areas[Math.floor(cells[i] / window.width)],
+          });
+      }
     }
+    for (const { place, height, distance } of withinReach(pond, damHeights, maxArea))
+      kept.push(dam, place, height, distance);
   }
   await candidates.put(context, tile, new Float64Array(kept));
 }
@@ -137,6 +142,7 @@ async function flood(context: Context, tiles: Tiles, tile: number): Promise<void
 async function measure(context: Context, tiles: Tiles, tile: number): Promise<void> {
   const { maxArea } = pondsSection.of(context.job);
   const { heights, inTile } = await loadDams(context, tiles);
+  const areas = await context.cached('areas', async () => rowAreas(tiles.grid, wholeWindow(tiles)));
   const ponds = new Map(inTile.get(tile)?.map((dam) => [dam, [] as PondCell[]]));
   await mapLimited(ponds.size > 0 ? [tile, ...(await tilesReached.get(context, tile))] : [], async (other) => {
     const values = await candidates.get(context, other);
@@ -146,7 +152,7 @@ async function measure(context: Context, tiles: Tiles, tile: number): Promise<vo
         place,
         height: values[at + 2],
         distance: values[at + 3],
-        area: cellSize(tiles.grid, Math.floor(place / tiles.width)).areaM2,
+        area: areas[Math.floor(place / tiles.width)],
       });
     }
   });
@@ -177,33 +183,38 @@ async function paint(context: Context, tiles: Tiles, tile: number): Promise<void
     loadDams(context, tiles),
     walkTile(context, tiles, tile),
   ]);
-  const { cells, z } = walked;
-  const owners = [...new Set(walked.dams.map((dam) => homes[dam]))];
+  const { cells, distances, stretches, z, placeOf } = walked;
+  const owners = [...new Set(stretches.map(({ dam }) => homes[dam]))];
   const cuts: Record<string, Cut> = Object.assign(
     {},
     ...(await mapLimited(owners, (owner) => measuredPonds.get(context, owner, 'cuts'))),
   );
 
   const ids = new Uint32Array(z.length);
-  const values = new Float32Array(z.length).fill(Number.NaN);
-  for (let i = 0; i < cells.length; i++) {
-    ids[cells[i]] = numbers[walked.dams[i]];
-    values[cells[i]] = walked.heights[i];
+  const depths = new Float32Array(z.length).fill(Number.NaN);
+  for (const { dam, base, start, end } of stretches) {
+    for (let i = start; i < end; i++) {
+      ids[cells[i]] = numbers[dam];
+      depths[cells[i]] = z[cells[i]] - base;
+    }
   }
   await tiles.write(pondIds, tile, ids);
-  await tiles.write(heightAboveDam, tile, values);
+  await tiles.write(heightAboveDam, tile, depths);
+  const surfaces = new Float32Array(z.length);
   for (const scenario of SCENARIOS) {
-    const depths = walked.dams.map((dam, i) => {
-      const depth = heights[scenario][dam] - walked.heights[i];
-      if (!(depth > 0)) return Number.NaN;
+    depths.fill(Number.NaN);
+    surfaces.fill(Number.NaN);
+    for (const { dam, base, start, end } of stretches) {
       const cut = cuts[`${dam} ${scenario}`];
-      return cut && nearer({ distance: walked.distances[i], place: walked.placeOf(cells[i]) }, cut) >= 0
-        ? Number.NaN
-        : depth;
-    });
-    for (let i = 0; i < cells.length; i++) values[cells[i]] = depths[i];
-    await tiles.write(pondDepth[scenario], tile, values);
-    for (let i = 0; i < cells.length; i++) values[cells[i]] = z[cells[i]] + depths[i];
-    await tiles.write(pondSurface[scenario], tile, values);
+      const damHeight = heights[scenario][dam];
+      for (let i = start; i < end; i++) {
+        const depth = damHeight - (z[cells[i]] - base);
+        if (!(depth > 0) || (cut && nearer({ distance: distances[i], place: placeOf(cells[i]) }, cut) >= 0)) continue;
+        depths[cells[i]] = depth;
+        surfaces[cells[i]] = base + damHeight;
+      }
+    }
+    await tiles.write(pondDepth[scenario], tile, depths);
+    await tiles.write(pondSurface[scenario], tile, surfaces);
   }
 }

@@ -7,7 +7,7 @@
  * Distances along the flow path are whole millimetres, so they are the same however a path is cut.
  */
 import type { Grid } from '../../raster/grid.js';
-import { D8, DIRECTION_OF, END, type RegionFlow, stepLengths, type TileFlow } from '../drainage/index.js';
+import { DIRECTION_OF, END, offsets, type RegionFlow, stepLengths, type TileFlow } from '../drainage/index.js';
 
 const LOWEST_M = -10;
 const HIGHEST_M = 5;
@@ -35,10 +35,12 @@ export const PATH_FIELDS = ['dam', 'base', 'distance', 'low', 'high', 'across'] 
 /** The length in millimetres of the step out of a cell. */
 function stepMeter({ grid, flow }: PondTile): (cell: number) => number {
   const byRow: number[][] = [];
+  const varies = Boolean(grid.crs?.geographic);
   return (cell) => {
-    const row = grid.crs?.geographic ? Math.floor(cell / flow.window.width) : 0;
+    const row = varies ? Math.floor(cell / flow.window.width) : 0;
     byRow[row] ??= stepLengths(grid, flow.window.row + row).map((metres) => Math.round(1000 * metres));
-    return byRow[row][DIRECTION_OF[flow.codes[cell]]] ?? 0;
+    const direction = DIRECTION_OF[flow.codes[cell]];
+    return direction < 0 ? 0 : byRow[row][direction];
   };
 }
 
@@ -94,49 +96,52 @@ export function exchangeOffers(region: RegionFlow<(typeof PATH_FIELDS)[number]>)
   };
 }
 
-/** The cells of a tile that the walks take in. */
+/** The cells of a tile that the walks take in. Those reached from one dam's cell or one seam cell stand together. */
 export interface Walked {
-  cells: number[];
-  dams: number[];
-  /** Above the dam's cell. */
-  heights: number[];
-  distances: number[];
+  cells: Int32Array;
+  distances: Float64Array;
+  stretches: { dam: number; base: number; start: number; end: number }[];
 }
 
-/** Time follows the cells taken in, not the tile. */
+/** Walks from the tile's dams, and on from the seam cells that a walk in another tile has reached. */
 export function walkUpstream(tile: PondTile, offers: Offers): Walked {
   const { flow, z, dams } = tile;
-  const { codes, perimeter, window } = flow;
+  const { width } = flow.window;
   const stepOf = stepMeter(tile);
-  const walked: Walked = { cells: [], dams: [], heights: [], distances: [] };
-  const bases: number[] = [];
-  const take = (cell: number, dam: number, base: number, distance: number): void => {
+  const donors = flow.donors();
+  const steps = offsets(width);
+  const walked: Walked = { cells: new Int32Array(z.length), distances: new Float64Array(z.length), stretches: [] };
+  const { cells, distances } = walked;
+  let count = 0;
+  const take = (cell: number, base: number, distance: number): void => {
     if (!isWithin(z[cell], z[cell], base)) return;
-    walked.cells.push(cell);
-    walked.dams.push(dam);
-    walked.heights.push(z[cell] - base);
-    walked.distances.push(distance + stepOf(cell));
-    bases.push(base);
+    cells[count] = cell;
+    distances[count++] = distance + stepOf(cell);
   };
-  const takeAbove = (cell: number, dam: number, base: number, distance: number): void => {
-    const col = cell % window.width;
-    for (let direction = 0; direction < 8; direction++) {
-      const fromCol = col - D8.cols[direction];
-      const from = cell - D8.rows[direction] * window.width - D8.cols[direction];
-      if (fromCol < 0 || fromCol >= window.width || from < 0 || from >= codes.length) continue;
-      if (codes[from] === D8.codes[direction]) take(from, dam, base, distance);
-    }
+  const takeAbove = (cell: number, above: number, base: number, distance: number): void => {
+    for (let left = above; left !== 0; left &= left - 1)
+      take(cell - steps[31 - Math.clz32(left & -left)], base, distance);
+  };
+  const finish = (dam: number, base: number, start: number): void => {
+    for (let i = start; i < count; i++) takeAbove(cells[i], donors[cells[i]], base, distances[i]);
+    if (count > start) walked.stretches.push({ dam, base, start, end: count });
   };
 
-  for (const [cell, dam] of dams) takeAbove(cell, dam, z[cell], 0);
+  // A dam's cell hands its donors to its own walk, and so ends any walk from below.
+  const starts = [...dams].map(([cell, dam]) => ({ cell, dam, above: donors[cell] }));
+  for (const { cell } of starts) donors[cell] = 0;
+  for (const { cell, dam, above } of starts) {
+    const start = count;
+    takeAbove(cell, above, z[cell], 0);
+    finish(dam, z[cell], start);
+  }
   const exits = new Set<number>();
-  perimeter.forEach((cell, slot) => {
+  flow.perimeter.forEach((cell, slot) => {
     if (offers.dam[slot] === NONE || exits.has(cell)) return;
     exits.add(cell);
-    take(cell, offers.dam[slot], offers.base[slot], offers.distance[slot]);
+    const start = count;
+    take(cell, offers.base[slot], offers.distance[slot]);
+    finish(offers.dam[slot], offers.base[slot], start);
   });
-  for (let i = 0; i < walked.cells.length; i++) {
-    if (!dams.has(walked.cells[i])) takeAbove(walked.cells[i], walked.dams[i], bases[i], walked.distances[i]);
-  }
   return walked;
 }
