@@ -5,6 +5,7 @@ import { openRaster } from '../../raster/open.js';
 import { readOnGrid } from '../../raster/warp.js';
 import type { Window } from '../../raster/window.js';
 import { polygonsOf, rasterizePolygons, readVector } from '../../vector/index.js';
+import { groundwaterSection } from './options.js';
 
 const VECTOR_EXTENSIONS = ['.gpkg', '.shp', '.geojson', '.json', '.zip'];
 
@@ -24,7 +25,12 @@ export async function readDomain(
   if (!VECTOR_EXTENSIONS.includes(extensionOf(location))) return sampleRaster(context, location, grid, window);
   const polygons = await context.cached('groundwater/domain', async () => {
     const within = { bounds: gridBounds(grid), crs: grid.crs };
-    const { features } = await readVector(context, location, { crs: grid.crs, geometry: 'Polygon', within });
+    const choice = {
+      geometry: 'Polygon',
+      layer: groundwaterSection.of(context.job).layer,
+      section: 'groundwater',
+    } as const;
+    const { features } = await readVector(context, location, { ...choice, crs: grid.crs, within });
     return features.flatMap(({ geometry }) => polygonsOf(geometry));
   });
   return rasterizePolygons(polygons, grid, window);

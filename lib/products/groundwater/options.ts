@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { inputPath, Section } from '../../engine/section.js';
+import { vectorKeys } from '../../table/index.js';
 
 const raster = () => inputPath('A raster on any grid');
 
@@ -35,6 +36,7 @@ export const groundwaterSection = new Section(
         .default(1)
         .describe('Multiplies `fraction` to give 0 to 1, such as 0.01 for percentages'),
       domain: inputPath('Solve only inside these polygons, or where this raster is above 0').optional(),
+      ...vectorKeys,
       valleyHeight: z
         .number()
         .nonnegative()
