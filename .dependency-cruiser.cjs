@@ -1,6 +1,7 @@
 /** Folders from the bottom up. Each may import only itself and the rows above it. */
 const LAYERS = [
   ['lib/base'],
+  ['lib/files'],
   ['lib/raster'],
   ['lib/vector', 'lib/table'],
   ['lib/engine', 'lib/sources'],

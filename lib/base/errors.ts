@@ -22,3 +22,8 @@ export function listSome(items: readonly (string | number)[], most = 10): string
   const shown = items.slice(0, most).join(', ');
   return items.length > most ? `${shown} and ${items.length - most} more` : shown;
 }
+
+/** Users' text inside a message: cut short, with control characters spelt out. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
+}

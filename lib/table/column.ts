@@ -1,9 +1,11 @@
+import { quote } from '../base/errors.js';
+import { jobKey } from '../files/reader.js';
 import { metresIn } from './asides.js';
 import type { Evidence } from './conventions.js';
 import { formatDate, fromSerial, orderEvidence, parseDate, parseIsoDate } from './dates.js';
 import { tidyText } from './header.js';
 import { decimalEvidence, isMissing, parseDegrees, parseNumber, parsePlain } from './numbers.js';
-import { type DateOrder, type DecimalMark, jobKey, type TableOptions } from './options.js';
+import type { DateOrder, DecimalMark, TableOptions } from './options.js';
 import type { Cell, Sheet } from './sheet.js';
 
 /** What the columns of one table share. */
@@ -18,11 +20,6 @@ export interface ColumnSetting {
 /** Where a cell's fault is reported. */
 interface Place {
   fail(cause: string, column: Column): never;
-}
-
-/** Users' text inside a message: cut short, with control characters spelt out. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
 }
 
 /** Spreadsheets keep text from being taken for a number or a formula by writing `="007"` or `'007`. */

@@ -3,10 +3,10 @@
  * Lines without a quote are cut with `indexOf`, which is what makes millions of rows quick.
  */
 import { InputError } from '../base/errors.js';
+import { TextReader } from '../files/text.js';
 import { findHeader, HEADER_ROWS, headerNames } from './header.js';
 import type { TableOptions } from './options.js';
 import { isBlank, type RawRow, type Sheet } from './sheet.js';
-import { TextReader } from './text.js';
 
 /** A space stands for any run of spaces and tabs. */
 const DELIMITERS = [',', ';', '\t', '|', ' '];

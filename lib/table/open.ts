@@ -1,13 +1,14 @@
 import { InputError } from '../base/errors.js';
 import { open, readChunks, type Source } from '../base/source.js';
-import { choose } from './choose.js';
+import { choose } from '../files/choose.js';
+import { jobKey, type Reader } from '../files/reader.js';
+import { sniff } from '../files/sniff.js';
+import { checkCount, gunzip, listZip } from '../files/zip.js';
 import { openDelimited } from './delimited.js';
 import { findHeader, HEADER_ROWS } from './header.js';
-import { jobKey, type Reader, type TableOptions } from './options.js';
+import type { TableOptions } from './options.js';
 import { type Sheet, sampleRows } from './sheet.js';
-import { sniff } from './sniff.js';
 import { Table } from './table.js';
-import { checkCount, gunzip, listZip } from './zip.js';
 
 /** Opens CSV, TSV or xlsx, plain or compressed, or the attributes of a vector file. */
 export async function openTable(reader: Reader, location: string, options: TableOptions = {}): Promise<Table> {
@@ -39,7 +40,7 @@ async function openSheet(reader: Reader, source: Source, options: TableOptions):
     }
     return bestSheet(name, tables, options);
   }
-  const { openAttributes } = await import('../vector/attributes.js');
+  const { openAttributes } = await import('./attributes.js');
   return openAttributes(reader, source, options);
 }
 

@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import type { Opener } from '../base/source.js';
+import type { Aliases } from '../files/names.js';
+import { titlesSchema } from '../files/reader.js';
+import { vectorKeys } from '../vector/options.js';
 
 function isEncoding(label: string): boolean {
   try {
@@ -9,17 +11,10 @@ function isEncoding(label: string): boolean {
   }
 }
 
-const names = z.union([z.string().min(1), z.array(z.string().min(1)).min(1)]).optional();
-
-/** The job key for a section that reads vector files. */
-export const vectorKeys = {
-  layer: names.describe('The layer to read, where several in a vector file fit; a list for several files'),
-};
-
 /** Job keys for a section that reads tables, which may be vector files. Each settles something that a file leaves open. */
 export const tableKeys = {
   ...vectorKeys,
-  sheet: names.describe('The worksheet or zipped table to read, where several fit; a list for several files'),
+  sheet: titlesSchema.describe('The worksheet or zipped table to read, where several fit; a list for several files'),
   encoding: z
     .string()
     .refine(isEncoding, 'expected the name of an encoding, such as "utf-8", "windows-1252" or "shift_jis"')
@@ -52,9 +47,6 @@ export const positionKeys = {
 export type DateOrder = NonNullable<z.output<typeof dateKeys.dateOrder>>;
 export type DecimalMark = NonNullable<z.output<typeof tableKeys.decimalMark>>;
 
-/** The names that a column may have, best first. Case, spaces and punctuation do not count. */
-export type Aliases = string | readonly string[];
-
 /** A product passes `{ ...itsOptions, section, expect }`. */
 export interface TableOptions {
   /** The job section that holds the keys above, so that a message can say `wells.dateOrder`. */
@@ -70,12 +62,4 @@ export interface TableOptions {
   encoding?: string;
   decimalMark?: DecimalMark;
   dateOrder?: DateOrder;
-}
-
-/** A task's context, or a bare opener where nobody listens for warnings. */
-export type Reader = Opener & { warn?(message: string): void };
-
-/** A job key as messages quote it. */
-export function jobKey({ section }: { section?: string }, key: string): string {
-  return `"${section ? `${section}.` : ''}${key}"`;
 }

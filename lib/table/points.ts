@@ -1,10 +1,11 @@
 /** Positions from a table's columns, or from a vector file's points. */
 import { InputError } from '../base/errors.js';
+import { jobKey, type Reader } from '../files/reader.js';
 import { type Bounds, type Crs, parseCrs, type Transform, transformer, WGS84 } from '../raster/crs.js';
 import { type Position, pointsOf } from '../vector/geometry.js';
 import type { Column } from './column.js';
 import { openTable } from './open.js';
-import { jobKey, type Reader, type TableOptions } from './options.js';
+import type { TableOptions } from './options.js';
 import type { Row, Table } from './table.js';
 
 const withEndings = (names: string[]): string[] =>

@@ -1,10 +1,12 @@
-import { InputError, listSome } from '../base/errors.js';
+import { InputError, listSome, quote } from '../base/errors.js';
+import type { Aliases } from '../files/names.js';
+import { columnFinder, splitUnit } from '../files/names.js';
 import type { Geometry } from '../vector/geometry.js';
 import { isComment, mayBeFooter, readUnits } from './asides.js';
-import { Column, type ColumnSetting, quote } from './column.js';
+import { Column, type ColumnSetting } from './column.js';
 import { dateOrders, decimalMarks, monthlyOrder } from './conventions.js';
-import { columnFinder, findHeader, headerNames, splitUnit, wholeId } from './header.js';
-import type { Aliases, TableOptions } from './options.js';
+import { findHeader, headerNames, wholeId } from './header.js';
+import type { TableOptions } from './options.js';
 import { type Cell, isBlank, type RawRow, type Sheet, sampleRows } from './sheet.js';
 
 const SAMPLE_ROWS = 2000;

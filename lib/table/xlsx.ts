@@ -1,11 +1,12 @@
 /** Excel workbooks (ECMA-376). Rows are streamed; only the shared strings are held. */
 import { posix } from 'node:path';
 import { InputError } from '../base/errors.js';
+import { TextReader } from '../files/text.js';
+import { unescapeXml } from '../files/xml-entities.js';
+import { readEntry, type ZipEntry } from '../files/zip.js';
 import { formatDate, fromSerial } from './dates.js';
 import { type Cell, isBlank, type RawRow, type Sheet } from './sheet.js';
-import { TextReader } from './text.js';
-import { attribute, dropPrefixes, type Element, elements, streamElements, unescapeXml } from './xml.js';
-import { readEntry, type ZipEntry } from './zip.js';
+import { attribute, dropPrefixes, type Element, elements, streamElements } from './xml.js';
 
 const MAX_PART_BYTES = 64 << 20;
 const MAX_STRINGS_BYTES = 512 << 20;

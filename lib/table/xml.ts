@@ -1,20 +1,14 @@
 /** As much XML as a workbook needs. It scans in linear time, and knows no DTDs, so entities cannot expand. */
+
 import { InputError } from '../base/errors.js';
+import { unescapeXml } from '../files/xml-entities.js';
 
 const MAX_ELEMENT_CHARS = 16 << 20;
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 export interface Element {
   /** The opening tag, from just after its name. */
   tag: string;
   body: string;
-}
-
-export function unescapeXml(text: string): string {
-  if (!text.includes('&')) return text;
-  return text.replace(/&(?:#(x[\da-fA-F]{1,5}|\d{1,6})|(amp|lt|gt|quot|apos));/g, (_, code, name) =>
-    name ? ENTITIES[name] : String.fromCodePoint(Number(`0${code}`)),
-  );
 }
 
 export function attribute({ tag }: Element, name: string): string | undefined {

@@ -1,7 +1,7 @@
 /** dBASE III tables, which hold a shapefile's attributes. */
 import { InputError } from '../base/errors.js';
 import type { Source } from '../base/source.js';
-import { TextReader } from '../table/text.js';
+import { TextReader } from '../files/text.js';
 import type { Attribute } from './layer.js';
 import { WindowReader } from './window-reader.js';
 

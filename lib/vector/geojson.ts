@@ -2,8 +2,8 @@
 import { InputError, messageOf } from '../base/errors.js';
 import { fileNameOf, withExtension } from '../base/location.js';
 import { readChunks, type Source } from '../base/source.js';
+import { TextReader } from '../files/text.js';
 import { parseCrs, WGS84 } from '../raster/crs.js';
-import { TextReader } from '../table/text.js';
 import type { Geometry, Position } from './geometry.js';
 import { type Attribute, BATCH, MAX_NESTING, type StoredFeature, type StoredLayer } from './layer.js';
 import { closeRing } from './rings.js';

@@ -4,9 +4,9 @@ export {
   linesOf,
   type Polygon,
   type Position,
-  pointsOf,
   polygonsOf,
   positionsOf,
 } from './geometry.js';
+export { vectorKeys } from './options.js';
 export { rasterizePolygons } from './rasterize.js';
 export { type Feature, findField, readVector, type VectorLayer } from './read.js';

@@ -1,10 +1,11 @@
 import { InputError } from '../base/errors.js';
 import { memorySource, type Source } from '../base/source.js';
-import { choose } from '../table/choose.js';
-import { countExpected } from '../table/header.js';
-import type { Aliases, Reader } from '../table/options.js';
-import { sniff } from '../table/sniff.js';
-import { checkCount, listZip, readEntry } from '../table/zip.js';
+import { choose } from '../files/choose.js';
+import type { Aliases } from '../files/names.js';
+import { countExpected } from '../files/names.js';
+import type { Reader } from '../files/reader.js';
+import { sniff } from '../files/sniff.js';
+import { checkCount, listZip, readEntry } from '../files/zip.js';
 import { openGeoJson } from './geojson.js';
 import type { GeometryKind, StoredLayer } from './layer.js';
 import { openShapefile } from './shapefile.js';

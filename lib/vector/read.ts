@@ -1,8 +1,8 @@
 import { InputError } from '../base/errors.js';
 import { open } from '../base/source.js';
+import { type Aliases, columnFinder } from '../files/names.js';
+import { jobKey, type Reader } from '../files/reader.js';
 import { type Bounds, type Crs, sameCrs, transformBounds, transformer, WGS84 } from '../raster/crs.js';
-import { columnFinder } from '../table/header.js';
-import { type Aliases, jobKey, type Reader } from '../table/options.js';
 import { boundsMeet, boundsOf, type Geometry, linesOf, pointsOf, polygonsOf, positionsOf } from './geometry.js';
 import type { Attribute, GeometryKind } from './layer.js';
 import { openLayer } from './open.js';

@@ -2,9 +2,9 @@
 import { InputError } from '../base/errors.js';
 import { extensionOf, fileNameOf, withExtension } from '../base/location.js';
 import type { Source } from '../base/source.js';
+import type { Reader } from '../files/reader.js';
+import { TextReader } from '../files/text.js';
 import { type Bounds, parseCrs } from '../raster/crs.js';
-import type { Reader } from '../table/options.js';
-import { TextReader } from '../table/text.js';
 import { type Dbase, encodingOfCodePage, openDbase } from './dbase.js';
 import { boundsMeet, type Geometry, type Position } from './geometry.js';
 import { BATCH, type StoredFeature, type StoredLayer } from './layer.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import type { Source } from '../base/source.js';
-import { bufferOf } from '../table/text.js';
+import { bufferOf } from '../files/text.js';
 
 const WINDOW_BYTES = 1 << 20;
 

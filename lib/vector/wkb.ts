@@ -1,6 +1,7 @@
 /** Reads the geometry blobs of a GeoPackage: a short header, then well-known binary (ISO or extended). */
+
+import { bufferOf } from '../files/text.js';
 import type { Bounds } from '../raster/crs.js';
-import { bufferOf } from '../table/text.js';
 import { boundsMeet, type Geometry, linesOf, type Position, pointsOf, polygonsOf } from './geometry.js';
 import { MAX_NESTING } from './layer.js';
 import { closeRing } from './rings.js';

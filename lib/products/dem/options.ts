@@ -3,7 +3,7 @@ import type { Problem } from '../../engine/product.js';
 import { inputPath, Section } from '../../engine/section.js';
 import type { Job } from '../../engine/step.js';
 import { type Bounds, crsSchema } from '../../raster/crs.js';
-import { vectorKeys } from '../../table/index.js';
+import { vectorKeys } from '../../vector/index.js';
 
 export const demSection = new Section(
   'dem',

@@ -3,13 +3,13 @@ import { InputError } from '../../base/errors.js';
 import { fileNameOf } from '../../base/location.js';
 import { open, readChunks } from '../../base/source.js';
 import type { Context } from '../../engine/step.js';
+import { columnFinder } from '../../files/names.js';
+import { sniff } from '../../files/sniff.js';
+import { listZip } from '../../files/zip.js';
 import { openDelimited } from '../../table/delimited.js';
-import { columnFinder } from '../../table/header.js';
 import { openTable } from '../../table/index.js';
 import type { RawRow } from '../../table/sheet.js';
-import { sniff } from '../../table/sniff.js';
 import { Table } from '../../table/table.js';
-import { listZip } from '../../table/zip.js';
 import { COLUMNS } from './ssurgo-tables.js';
 import { tableOptions } from './survey.js';
 

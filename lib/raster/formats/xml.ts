@@ -1,5 +1,7 @@
 /** As much of XML as GDAL's own files use. Entities are never expanded beyond the five built in. */
+
 import { InputError } from '../../base/errors.js';
+import { unescapeXml } from '../../files/xml-entities.js';
 
 export class XmlElement {
   readonly children: XmlElement[] = [];
@@ -12,7 +14,7 @@ export class XmlElement {
 
   attribute(name: string): string | undefined {
     const found = new RegExp(`\\s${name}\\s*=\\s*(?:"([^"]*)"|'([^']*)')`, 'i').exec(this.attributes);
-    return found ? decode(found[1] ?? found[2]) : undefined;
+    return found ? unescapeXml(found[1] ?? found[2]) : undefined;
   }
 
   all(name: string): XmlElement[] {
@@ -29,14 +31,6 @@ export class XmlElement {
   }
 }
 
-const ENTITIES: Record<string, string> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
-
-function decode(text: string): string {
-  return text.replace(/&(?:(lt|gt|amp|quot|apos)|#(\d{1,5}|x[\da-fA-F]{1,4}));/g, (_, name, code) =>
-    name ? ENTITIES[name] : String.fromCodePoint(Number(`0${code}`)),
-  );
-}
-
 /** The root element. */
 export function parseXml(xml: string, where: string): XmlElement {
   const open = [new XmlElement('')];
@@ -49,7 +43,7 @@ export function parseXml(xml: string, where: string): XmlElement {
     if (!token) throw broken(at);
     const [, text, literal, closing, name, attributes = ''] = token;
     const parent = open[open.length - 1];
-    if (!name) parent.text += literal ?? decode(text ?? '');
+    if (!name) parent.text += literal ?? unescapeXml(text ?? '');
     else if (closing) {
       if (open.pop()?.name !== name) throw broken(at);
     } else {

@@ -1,5 +1,4 @@
-import { InputError, listSome } from '../base/errors.js';
-import { quote } from './column.js';
+import { InputError, listSome, quote } from '../base/errors.js';
 
 export interface Candidate {
   title: string;

@@ -1,7 +1,8 @@
 import type { Source } from '../base/source.js';
-import { jobKey, type Reader, type TableOptions } from '../table/options.js';
-import type { Sheet } from '../table/sheet.js';
-import { openLayer } from './open.js';
+import { jobKey, type Reader } from '../files/reader.js';
+import { openLayer } from '../vector/open.js';
+import type { TableOptions } from './options.js';
+import type { Sheet } from './sheet.js';
 
 /** A vector layer as a table, in which each row also carries its geometry. */
 export async function openAttributes(reader: Reader, source: Source, options: TableOptions): Promise<Sheet> {
