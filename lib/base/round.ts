@@ -5,7 +5,17 @@ export function roundTo(value: number, decimals: number): number {
   return Math.round(value * POWERS[decimals]) / POWERS[decimals] + 0;
 }
 
+/** The same, to a number of significant digits. */
+export function roundToDigits(value: number, digits: number): number {
+  return Number(value.toPrecision(digits));
+}
+
 /** For sentences: 12,345. */
 export function formatWhole(value: number): string {
   return Math.round(value).toLocaleString('en-US');
+}
+
+/** For sentences: "1 dam", "1,200 dams". */
+export function counted(count: number, noun: string): string {
+  return `${formatWhole(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

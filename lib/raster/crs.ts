@@ -93,6 +93,11 @@ export function epsgCrs(code: number): Crs {
   return build(definition);
 }
 
+/** The zone of WGS 84 / UTM that holds a point. */
+export function utmAt(longitude: number, latitude: number): Crs {
+  return epsgCrs((latitude < 0 ? 32701 : 32601) + (Math.floor((longitude + 180) / 6) % 60));
+}
+
 export const WGS84: Crs = build({
   name: 'WGS 84',
   code: 4326,

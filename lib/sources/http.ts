@@ -1,6 +1,7 @@
 /** How every client asks its service: with timeouts, retries, a cache, and no credential in any message. */
 
 import { createHash } from 'node:crypto';
+import { DAY_MS } from '../base/days.js';
 import { InputError, messageOf, ServiceError } from '../base/errors.js';
 import { publicUrl } from '../base/location.js';
 import { pack, unpack } from '../base/pack.js';
@@ -47,8 +48,6 @@ interface Kept {
   savedAt: number;
   bytes: Uint8Array;
 }
-
-const DAY_MS = 86_400_000;
 
 /** The service's base URL, without a closing slash. */
 export function serviceUrl({ name, url }: Service): string {

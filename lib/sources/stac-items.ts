@@ -1,5 +1,7 @@
 /** From STAC items to the Sentinel-2 L2A and Landsat Collection 2 Level 2 scenes that they describe. */
+
 import { z } from 'zod';
+import { isoDay } from '../base/days.js';
 import { isRemote, resolveLocation } from '../base/location.js';
 import type { Bounds } from '../raster/crs.js';
 
@@ -100,7 +102,7 @@ function boundsOf({ bbox }: Item): Bounds | undefined {
 function dayOf({ properties }: Item): string | undefined {
   const text = String(properties.datetime ?? properties.start_datetime);
   const time = Date.parse(/\d\d:\d\d(:[\d.]+)?$/.test(text) && !/[-+]\d\d:\d\d$/.test(text) ? `${text}Z` : text);
-  return Number.isNaN(time) ? undefined : new Date(time).toISOString().slice(0, 10);
+  return Number.isNaN(time) ? undefined : isoDay(time);
 }
 
 /** Undefined for an item of another kind, such as Landsat without a surface temperature. */

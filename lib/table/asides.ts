@@ -1,10 +1,11 @@
 /** Rows that people put in a table but that are not data: units under the header, and totals or notes at the foot. */
+import { FOOT_M, US_FOOT_M } from '../raster/projection/definition.js';
 import { type Cell, isBlank } from './sheet.js';
 
 const LENGTHS: [spelling: RegExp, metres: number][] = [
   [/^(m|met(er|re)s?|m?(asl|amsl|bgs|bgl))$/, 1],
-  [/^(ft|feet|foot|ftbgs)$/, 0.3048],
-  [/^(us-?ft|ft-?us)$/, 1200 / 3937],
+  [/^(ft|feet|foot|ftbgs)$/, FOOT_M],
+  [/^(us-?ft|ft-?us)$/, US_FOOT_M],
   [/^(cm|centimet(er|re)s?)$/, 0.01],
   [/^(mm|millimet(er|re)s?)$/, 0.001],
   [/^(km|kilomet(er|re)s?)$/, 1000],

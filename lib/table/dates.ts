@@ -1,7 +1,7 @@
 /** Dates as people and spreadsheets write them. The clock time is kept as written, and a time zone is ignored. */
+import { DAY_MS } from '../base/days.js';
 import type { DateOrder } from './options.js';
 
-export const DAY_MS = 86_400_000;
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const CLOCK =
   /(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt|[a-z]{1,3}t)? ?(?:[-+]\d\d(?::?\d\d)?)?(?= \d{4}$|$)/;

@@ -1,4 +1,4 @@
-import type { Bounds } from '../raster/crs.js';
+import type { Bounds, Transform } from '../raster/crs.js';
 
 export type Position = [x: number, y: number];
 /** Closed rings, the outer one first. */
@@ -53,4 +53,8 @@ export function boundsOf(positions: Iterable<Position>): Bounds {
 
 export function boundsMeet(a: Bounds, b: Bounds): boolean {
   return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+}
+
+export function movePolygons(polygons: readonly Polygon[], transform: Transform): Polygon[] {
+  return polygons.map((rings) => rings.map((ring) => ring.map(([x, y]) => transform(x, y))));
 }

@@ -2,6 +2,7 @@ export {
   boundsOf,
   type Geometry,
   linesOf,
+  movePolygons,
   type Polygon,
   type Position,
   polygonsOf,

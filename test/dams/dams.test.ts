@@ -1,13 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { transformer, WGS84 } from '../../lib/raster/crs.js';
-import { fromFunction, PLACE, Project, testCrs } from '../support/project.js';
+import { fromFunction, PLACE, Project, pick, testCrs } from '../support/project.js';
 import { terrain } from '../support/terrain.js';
 
 /** A valley whose stream runs south down column 10, falling 1%. */
 const valley = fromFunction(21, 100, (col, row) => 100 + Math.abs(col - 10) - 0.1 * row);
 const base = { dem: 'dem.tif', drainage: { streamArea: 2000 }, formats: ['geojson'] };
 const at = (col, row) => [PLACE.west + 10 * col + 5, PLACE.north - 10 * row - 5];
-const pick = (rows, ...columns) => rows.map((row) => columns.map((column) => row[column]).join(' '));
 
 async function valleyProject(place?) {
   const project = new Project();

@@ -3,9 +3,9 @@ import { Random } from '../../lib/base/random.js';
 import { encodeCog } from '../../lib/raster/cog/encode.js';
 import { transformer } from '../../lib/raster/crs.js';
 import { flakyServer } from '../support/flaky-server.js';
-import { PLACE, testCrs } from '../support/project.js';
+import { PLACE, pick, testCrs } from '../support/project.js';
 import { cellXy, landsatScene, sentinelScene, serveStudy, studyRaster, thermalNumber } from '../support/study.js';
-import { openStudy, pick } from './study.js';
+import { openStudy } from './study.js';
 
 const rowsOf = (result, id) => result.table('impacts/metrics.csv').filter((row) => row.id === id);
 const runScenes = async (scenes, impacts?) => (await openStudy(scenes)).run(impacts);

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { transformer, WGS84 } from '../../lib/raster/crs.js';
-import { fromFunction, PLACE, Project, testCrs } from '../support/project.js';
+import { fromFunction, PLACE, Project, pick, testCrs } from '../support/project.js';
 import { cellXy } from '../support/study.js';
-import { openStudy, pick } from './study.js';
+import { openStudy } from './study.js';
 
 async function openReview() {
   const { project, run } = await openStudy([]);

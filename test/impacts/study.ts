@@ -10,5 +10,3 @@ export async function openStudy(scenes?) {
     project.run({ ...study.job, formats: ['geojson'], impacts: { ...study.job.impacts, ...impacts } }, options);
   return { study, project, run };
 }
-
-export const pick = (rows, ...columns) => rows.map((row) => columns.map((column) => row[column]).join(' '));

@@ -90,3 +90,6 @@ export function digests({ out, manifest }) {
     ]),
   );
 }
+
+/** Some columns of a table, as one text for each row. */
+export const pick = (rows, ...columns) => rows.map((row) => columns.map((column) => row[column]).join(' '));

@@ -1,11 +1,11 @@
 /** Dates as whole days since 1970. Daymet's years all have 365: a leap year keeps 29 February and drops 31 December. */
-import { DAY_MS } from '../../table/dates.js';
+import { DAY_MS, isoDay } from '../../base/days.js';
 
 const UNITS_A_DAY: Record<string, number> = { day: 1, hour: 24, minute: 1440, second: 86_400 };
 const TIME_UNITS = /^(day|hour|minute|second)s? since (\d{4})-(\d\d?)-(\d\d?)(?:[ T](\d\d?):(\d\d?)(?::(\d\d?))?)?/i;
 
 export const parseDay = (iso: string): number => Date.parse(iso) / DAY_MS;
-export const formatDay = (day: number): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
+export const formatDay = (day: number): string => isoDay(day * DAY_MS);
 export const yearOf = (day: number): number => new Date(day * DAY_MS).getUTCFullYear();
 const newYear = (year: number): number => Date.UTC(year, 0, 1) / DAY_MS;
 

@@ -1,4 +1,5 @@
 import type { Random } from '../../base/random.js';
+import { roundTo } from '../../base/round.js';
 
 export const SCENARIOS = ['lo', 'mid', 'hi'] as const;
 export type Scenario = (typeof SCENARIOS)[number];
@@ -17,7 +18,7 @@ export function lognormal(random: Random, mean: number, deviation: number): numb
   return Math.exp(mean + deviation * random.normal());
 }
 
-const toMillimetres = (metres: number): number => Math.round(metres * 1000) / 1000;
+const toMillimetres = (metres: number): number => roundTo(metres, 3);
 
 /**
  * The 2.5th, 50th and 97.5th percentiles of 30 drawn heights, interpolated linearly between ranks.

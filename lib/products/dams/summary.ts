@@ -1,3 +1,4 @@
+import { counted } from '../../base/round.js';
 import { RunValue } from '../../engine/scratch.js';
 import type { Summary } from '../../engine/summary.js';
 import { damsAtCapacity, type Reach } from './complexes.js';
@@ -9,7 +10,6 @@ const MAP_POINTS = 3000;
 export const damsSummary = new RunValue<Summary>('dams/summary');
 
 const shown = (value: number): string => value.toLocaleString('en-US', { maximumFractionDigits: 1 });
-const counted = (count: number): string => `${shown(count)} ${count === 1 ? 'dam' : 'dams'}`;
 
 function assumptionsOf({ points, density, maxSlope, seed }: DamsOptions, drawn: number): string[] {
   const assumptions: string[] = [];
@@ -22,7 +22,7 @@ function assumptionsOf({ points, density, maxSlope, seed }: DamsOptions, drawn: 
   if (!points) {
     assumptions.push(`The dams’ sites and heights are one random draw (seed ${seed}), not a survey or a forecast.`);
   } else if (drawn > 0) {
-    assumptions.push(`Missing heights of ${counted(drawn)} are drawn at random (seed ${seed}), not measured.`);
+    assumptions.push(`Missing heights of ${counted(drawn, 'dam')} are drawn at random (seed ${seed}), not measured.`);
   }
   return assumptions;
 }
@@ -44,7 +44,7 @@ export function summarizeDams(
   const stride = Math.ceil(placed.length / MAP_POINTS);
   const points = placed.filter((_, i) => i % stride === 0).map(({ x, y, type }) => ({ x, y, group: `${type} dam` }));
   return {
-    lead: `${counted(placed.length)} ${verb} ${where}.${missing}`,
+    lead: `${counted(placed.length, 'dam')} ${verb} ${where}.${missing}`,
     totals: [
       { key: 'dams', label: 'Dams', value: placed.length },
       { key: 'unplaced_dams', label: 'Unplaced dams', value: unplaced.length },

@@ -8,8 +8,15 @@ import { openRaster } from '../../raster/open.js';
 import { readOnGrid, transformBetween } from '../../raster/warp.js';
 import type { Window } from '../../raster/window.js';
 import { fetchWatershed } from '../../sources/wbd.js';
-import { boundsOf, type Polygon, polygonsOf } from '../../vector/geometry.js';
-import { findField, rasterizePolygons, readVector } from '../../vector/index.js';
+import {
+  boundsOf,
+  findField,
+  movePolygons,
+  type Polygon,
+  polygonsOf,
+  rasterizePolygons,
+  readVector,
+} from '../../vector/index.js';
 import { checkRegion, crsSection, isInDegrees, regionSection } from './options.js';
 
 /** Without `polygons` or `maskRaster`, the whole box is inside. */
@@ -54,7 +61,7 @@ async function readOutline(context: Context, huc8: string, crs: Crs | null): Pro
     throw new InputError('the DEM has no CRS, so "region.huc8" cannot be placed on it; name its CRS with "crs"');
   const transform = await transformBetween({ crs: WGS84 }, { crs });
   const polygons = await fetchWatershed(context, huc8);
-  return polygons.map((rings) => rings.map((ring) => ring.map(([x, y]) => transform(x, y))));
+  return movePolygons(polygons, transform);
 }
 
 /** The region in the given CRS, or undefined if the job has none. */

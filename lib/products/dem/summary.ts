@@ -1,3 +1,4 @@
+import { roundToDigits } from '../../base/round.js';
 import type { Job } from '../../engine/step.js';
 import type { Summary } from '../../engine/summary.js';
 import { cellSize, type Grid } from '../../raster/grid.js';
@@ -41,8 +42,6 @@ export function addTallies(a: Tally, b: Tally): Tally {
   return { cells: a.cells + b.cells, areaM2: a.areaM2 + b.areaM2, lowest, highest };
 }
 
-const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
-
 export interface DemFacts extends Tally {
   /** Whether any file was resampled. */
   warped: boolean;
@@ -51,7 +50,7 @@ export interface DemFacts extends Tally {
 /** @param raster The name under which the DEM is published, if it is. */
 export function summarizeDem(job: Job, grid: Grid, facts: DemFacts, raster: string | undefined): Summary {
   const { widthM, heightM, areaM2 } = cellSize(grid, grid.height >> 1);
-  const sides = [...new Set([rounded(widthM, 3), rounded(heightM, 3)])].join(' × ');
+  const sides = [...new Set([roundToDigits(widthM, 3), roundToDigits(heightM, 3)])].join(' × ');
   const cells = `${grid.width} × ${grid.height} cells of ${grid.crs?.geographic ? 'about ' : ''}${sides} m`;
   const range = `${facts.lowest.toFixed(1)} to ${facts.highest.toFixed(1)} m`;
   const filter = filterSection.find(job);
@@ -66,10 +65,10 @@ export function summarizeDem(job: Job, grid: Grid, facts: DemFacts, raster: stri
     totals: [
       { key: 'cells', label: 'Cells with data', value: facts.cells },
       // Rounded, since the order of the sum follows the tile size.
-      { key: 'area', label: 'Area with data', value: rounded(facts.areaM2, 9), unit: 'm²' },
-      { key: 'cell_size', label: 'Cell size', value: rounded(Math.sqrt(areaM2), 6), unit: 'm' },
-      { key: 'min_elev', label: 'Lowest point', value: rounded(facts.lowest, 7), unit: 'm' },
-      { key: 'max_elev', label: 'Highest point', value: rounded(facts.highest, 7), unit: 'm' },
+      { key: 'area', label: 'Area with data', value: roundToDigits(facts.areaM2, 9), unit: 'm²' },
+      { key: 'cell_size', label: 'Cell size', value: roundToDigits(Math.sqrt(areaM2), 6), unit: 'm' },
+      { key: 'min_elev', label: 'Lowest point', value: roundToDigits(facts.lowest, 7), unit: 'm' },
+      { key: 'max_elev', label: 'Highest point', value: roundToDigits(facts.highest, 7), unit: 'm' },
     ],
     maps: raster ? [{ title: 'Elevation', raster, colours: 'sequential' }] : [],
     assumptions,

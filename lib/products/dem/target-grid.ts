@@ -1,5 +1,7 @@
 /** Chooses the grid that every terrain product works on. */
+
 import { InputError } from '../../base/errors.js';
+import { roundToDigits } from '../../base/round.js';
 import { type Bounds, type Crs, sameCrs, transformBounds } from '../../raster/crs.js';
 import { type Grid, gridBounds } from '../../raster/grid.js';
 import { EDGE_TOLERANCE, transformBetween } from '../../raster/warp.js';
@@ -89,7 +91,7 @@ export function clipBounds(region: Bounds, dem: Bounds): Bounds {
     Math.min(region[3], dem[3]),
   ];
   if (shared[0] < shared[2] && shared[1] < shared[3]) return shared;
-  const show = (box: Bounds): string => `[${box.map((value) => Number(value.toPrecision(8))).join(', ')}]`;
+  const show = (box: Bounds): string => `[${box.map((value) => roundToDigits(value, 8)).join(', ')}]`;
   throw new InputError(
     `"region" does not overlap the DEM: in the grid's CRS it is ${show(region)}, and the DEM is ${show(dem)}`,
   );

@@ -1,6 +1,6 @@
 /** The last step: publishes each point's months, and compares dams with controls. */
 import { listSome } from '../../base/errors.js';
-import { roundTo } from '../../base/round.js';
+import { roundTo, roundToDigits } from '../../base/round.js';
 import { publishTable, type Value } from '../../engine/publish.js';
 import { RunValue } from '../../engine/scratch.js';
 import type { Context } from '../../engine/step.js';
@@ -46,7 +46,7 @@ function summaryRow({ month, metric, side, dams, controls }: Comparison): Value[
   const { difference, t, degrees, p } = welchTest(dams, controls);
   const figures = [dams, controls].flatMap(({ count, mean, low, high }) => [count, mean, low, high]);
   const rounded = [...figures, difference, t, degrees].map((value) => roundTo(value, 6));
-  return [month, nameOf(metric, side), ...rounded, Number(p.toPrecision(6))];
+  return [month, nameOf(metric, side), ...rounded, roundToDigits(p, 6)];
 }
 
 function warnOfGaps(

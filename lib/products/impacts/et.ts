@@ -1,4 +1,6 @@
 /** Monthly evapotranspiration from OpenET or the user's table. Rasters of it are read with the scenes. */
+
+import { isoDay } from '../../base/days.js';
 import { listSome } from '../../base/errors.js';
 import { RunValue } from '../../engine/scratch.js';
 import { AGAIN, type Context } from '../../engine/step.js';
@@ -6,7 +8,7 @@ import { type Transform, transformer, WGS84 } from '../../raster/crs.js';
 import { monthlyEt } from '../../sources/openet.js';
 import { type Column, openTable, type Row } from '../../table/index.js';
 import { openGround } from './ground.js';
-import { dayOf, monthOf, studyPeriod } from './months.js';
+import { monthOf, studyPeriod } from './months.js';
 import { impactsSection } from './options.js';
 import { readShapes, type Shape } from './shapes.js';
 import { allSites, isStudied, type Site } from './sites.js';
@@ -41,7 +43,7 @@ async function readEtTable(context: Context, location: string, sites: readonly S
     if (!Object.hasOwn(amounts, id)) return void strangers.add(name);
     const time = row.date(monthColumn);
     if (Number.isNaN(time)) row.fail('the month is missing', monthColumn);
-    const month = monthOf(dayOf(time));
+    const month = monthOf(isoDay(time));
     if (amounts[id][month]) row.fail(`${id} has a second row for ${month}; give one total for each month`);
     const values = SIDES.map((_, side) => row.number(columns[side]));
     negatives += values.filter((value) => value < 0).length;

@@ -2,7 +2,7 @@
 import { InputError } from '../../base/errors.js';
 import type { Context } from '../../engine/step.js';
 import { BlockCache, blockImage } from '../../raster/blocks.js';
-import { type Crs, epsgCrs, type Transform, transformer } from '../../raster/crs.js';
+import { type Crs, type Transform, transformer, utmAt } from '../../raster/crs.js';
 import { wholeWindow } from '../../raster/grid.js';
 import type { Plane } from '../../raster/plane.js';
 import { readOnGrid } from '../../raster/warp.js';
@@ -43,8 +43,7 @@ export async function openGround(context: Context): Promise<Plane & { crs: Crs }
 
 /** Sentinel-2's cells in a point's own UTM zone. Their corners are at multiples of 10 m. */
 function homeLattice({ longitude, latitude }: Site): Lattice {
-  const zone = (Math.floor((longitude + 180) / 6) % 60) + 1;
-  return { crs: epsgCrs((latitude < 0 ? 32700 : 32600) + zone), west: 0, north: 0 };
+  return { crs: utmAt(longitude, latitude), west: 0, north: 0 };
 }
 
 /** Outlines the zones of points, once for each lattice that their scenes are on. */

@@ -1,12 +1,12 @@
 /** Days are YYYY-MM-DD and months YYYY-MM, both in UTC, so they sort as text. */
+import { isoDay } from '../../base/days.js';
 
-export const dayOf = (time: number): string => new Date(time).toISOString().slice(0, 10);
 export const monthOf = (day: string): string => day.slice(0, 7);
 
 /** The same day of another month, or that month's last. */
 function addMonths(day: string, months: number): string {
   const [year, month, date] = day.split('-').map(Number);
-  return dayOf(Math.min(Date.UTC(year, month - 1 + months, date), Date.UTC(year, month + months, 0)));
+  return isoDay(Math.min(Date.UTC(year, month - 1 + months, date), Date.UTC(year, month + months, 0)));
 }
 
 /** The first and last days within six months of a day. */

@@ -1,4 +1,6 @@
 /** The first step: reads the dams, checks them against the waterways, and reads or draws the controls. */
+
+import { isoDay } from '../../base/days.js';
 import { InputError, listSome } from '../../base/errors.js';
 import { publishFeatures } from '../../engine/publish.js';
 import type { Context } from '../../engine/step.js';
@@ -9,7 +11,6 @@ import { flatLines, readLines, traceStems } from '../dams/index.js';
 import { readStreamNetwork } from '../drainage/index.js';
 import { drawControls, type Point, PointIndex } from './controls.js';
 import { openGround } from './ground.js';
-import { dayOf } from './months.js';
 import { type ImpactsOptions, impactsSection } from './options.js';
 import { isStudied, type Site, storeSites } from './sites.js';
 import { Waterways } from './waterways.js';
@@ -38,7 +39,7 @@ async function readGiven(context: Context, grid: Grid, location: string, needsDa
       x: x[i],
       y: y[i],
       name: row.text(nameColumn),
-      day: Number.isNaN(time) ? (options.date ?? '') : dayOf(time),
+      day: Number.isNaN(time) ? (options.date ?? '') : isoDay(time),
     };
   });
 }

@@ -1,4 +1,4 @@
-import { roundTo } from '../../base/round.js';
+import { counted, roundTo } from '../../base/round.js';
 import type { Context } from '../../engine/step.js';
 import type { Axis, Chart, MapView, Series, Summary, TableView } from '../../engine/summary.js';
 import { type Comparison, comparisons } from './compare.js';
@@ -15,9 +15,6 @@ const AXES: Record<Metric, Axis & { topic: string }> = {
   lst: { label: 'Surface temperature', unit: '°C', topic: 'Temperature' },
   et: { label: 'ET', unit: 'mm', topic: 'Evapotranspiration' },
 };
-
-const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 
 /** A metric over the months in which both dams and controls have it, each month counting once. */
 interface Overall {

@@ -1,6 +1,6 @@
 /** The cells around a point that a dam could affect. */
 import type { Crs } from '../../raster/crs.js';
-import { cellAt, type Grid } from '../../raster/grid.js';
+import { cellAt, cellCentre, type Grid } from '../../raster/grid.js';
 
 export const CELL_M = 10;
 
@@ -54,10 +54,6 @@ export function squareAround({ crs, west, north }: Lattice, x: number, y: number
   };
 }
 
-function centreOf({ west, north, width }: Grid, cell: number): [x: number, y: number] {
-  return [west + ((cell % width) + 0.5) * CELL_M, north - (Math.floor(cell / width) + 0.5) * CELL_M];
-}
-
 /** The covariance of two lists times their length, over the pairs in which neither is NaN. */
 function covariation(a: readonly number[], b: readonly number[]): number {
   const pairs = [...a.keys()].filter((i) => !Number.isNaN(a[i] + b[i]));
@@ -94,7 +90,7 @@ export function outlineZone(
   const circle: number[] = [];
   const [easts, norths, heights]: number[][] = [[], [], []];
   for (let cell = 0; cell < grid.width * grid.height; cell++) {
-    const [x, y] = centreOf(grid, cell);
+    const [x, y] = cellCentre(grid, cell % grid.width, Math.floor(cell / grid.width));
     if (Math.hypot(x - point.x, y - point.y) > radiusM) continue;
     circle.push(cell);
     easts.push(x - point.x);

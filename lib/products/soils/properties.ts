@@ -1,4 +1,5 @@
 /** Hydraulic properties in the units that ATS takes, and the relations that give them. */
+import { roundToDigits } from '../../base/round.js';
 import type { Estimate } from './rosetta.js';
 
 export interface Properties {
@@ -27,7 +28,7 @@ export function propertyCells(of: Properties | undefined): number[] {
 }
 
 /** Ten digits are more than the data hold, and hide the last bit of the arithmetic. */
-export const rounded = (value: number): number => Number(value.toPrecision(10));
+export const rounded = (value: number): number => roundToDigits(value, 10);
 
 const CM_PER_DAY_IN_M_PER_S = 100 * 86_400;
 

@@ -1,4 +1,5 @@
 /** Soils from SSURGO's textures, by Rosetta. */
+
 import { InputError, listSome } from '../../base/errors.js';
 import { readPackageFile } from '../../base/package.js';
 import { publishTable } from '../../engine/publish.js';
@@ -7,6 +8,7 @@ import { transformer, WGS84 } from '../../raster/crs.js';
 import type { Grid } from '../../raster/grid.js';
 import { fetchHorizons, fetchMapUnitPolygons, HORIZON_COLUMNS } from '../../sources/ssurgo.js';
 import type { Table } from '../../table/index.js';
+import { movePolygons } from '../../vector/index.js';
 import { regionBounds } from '../dem/index.js';
 import { fromRosetta, PROPERTY_COLUMNS, propertyCells, rounded } from './properties.js';
 import { bestModel, type Ensemble, estimate, parseEnsemble, type RosettaModel } from './rosetta.js';
@@ -71,7 +73,7 @@ async function fromService(context: Context, grid?: Grid): Promise<Input> {
       transform &&
       found.map(({ mukey, polygons }) => ({
         id: mukey,
-        polygons: polygons.map((rings) => rings.map((ring) => ring.map(([x, y]) => transform(x, y)))),
+        polygons: movePolygons(polygons, transform),
       })),
   };
 }

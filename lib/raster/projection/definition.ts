@@ -1,4 +1,5 @@
 /** A CRS taken apart. WKT, PROJ strings and GeoTIFF keys are each read into this form and written from it. */
+import { roundToDigits } from '../../base/round.js';
 
 export interface Ellipsoid {
   semiMajorM: number;
@@ -90,5 +91,5 @@ export function nearlyEqual(a: number, b: number): boolean {
 
 /** Drops the noise that a change of unit leaves in the last digits. */
 export function tidy(value: number): number {
-  return Number(value.toPrecision(15));
+  return roundToDigits(value, 15);
 }
