@@ -1,4 +1,8 @@
-/** Reads zip archives (ZIP64 too) and gzip files as streams, and refuses those that expand beyond reason. */
+/**
+ * Reads zip archives (ZIP64 too) and gzip files as streams, and refuses those that expand beyond reason.
+ * Node's zlib does the work. Only the directory is parsed here, so that one member of a remote archive can be read by
+ * byte range.
+ */
 import { pipeline, Readable, type Transform } from 'node:stream';
 import { crc32, createGunzip, createInflateRaw } from 'node:zlib';
 import { codeOf, InputError } from '../base/errors.js';

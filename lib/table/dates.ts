@@ -1,4 +1,7 @@
-/** Dates as people and spreadsheets write them. The clock time is kept as written, and a time zone is ignored. */
+/**
+ * Dates as people and spreadsheets write them. The clock time is kept as written, and a time zone is ignored.
+ * A date library needs each format named, and cannot say which order of day and month a cell proves.
+ */
 import { DAY_MS } from '../base/days.js';
 import type { DateOrder } from './options.js';
 

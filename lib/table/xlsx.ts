@@ -1,4 +1,8 @@
-/** Excel workbooks (ECMA-376). Rows are streamed; only the shared strings are held. */
+/**
+ * Excel workbooks (ECMA-376). Rows are streamed; only the shared strings are held.
+ * A spreadsheet library would bring writing, styles and its own zip reader, where only cell values are needed, read by
+ * byte range and under the archive limits.
+ */
 import { posix } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { TextReader } from '../files/text.js';

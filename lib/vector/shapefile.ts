@@ -1,4 +1,7 @@
-/** Reads ESRI shapefiles, one record at a time. Z and M values are dropped. */
+/**
+ * Reads ESRI shapefiles, one record at a time. Z and M values are dropped.
+ * It is our own so that it can read by byte range, and pass over a record by its box without decoding it.
+ */
 import { InputError } from '../base/errors.js';
 import { extensionOf, fileNameOf, withExtension } from '../base/location.js';
 import type { Source } from '../base/source.js';

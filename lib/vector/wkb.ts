@@ -1,4 +1,7 @@
-/** Reads the geometry blobs of a GeoPackage: a short header, then well-known binary (ISO or extended). */
+/**
+ * Reads the geometry blobs of a GeoPackage: a short header, then well-known binary (ISO or extended).
+ * It is our own so that it can pass over a geometry by its envelope, and limit nesting.
+ */
 
 import { bufferOf } from '../files/text.js';
 import type { Bounds } from '../raster/crs.js';

@@ -1,4 +1,7 @@
-/** As much of XML as GDAL's own files use. Entities are never expanded beyond the five built in. */
+/**
+ * As much of XML as GDAL's own files use. Entities are never expanded beyond the five built in.
+ * These files need a tree; a workbook's sheets are too large for one, so lib/table scans them instead.
+ */
 
 import { InputError } from '../../base/errors.js';
 import { unescapeXml } from '../../files/xml-entities.js';

@@ -1,4 +1,7 @@
-/** Reads classic NetCDF (CDF-1, CDF-2 and CDF-5) by byte range. All numbers in it are big-endian. */
+/**
+ * Reads classic NetCDF (CDF-1, CDF-2 and CDF-5) by byte range. All numbers in it are big-endian.
+ * It is our own so that one block of a large file can be read without holding the rest.
+ */
 import { InputError } from '../../base/errors.js';
 import { mapLimited } from '../../base/prefetch.js';
 import type { Source } from '../../base/source.js';

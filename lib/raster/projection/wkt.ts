@@ -1,4 +1,7 @@
-/** Well-known text for a CRS: versions 1 and 2 and Esri's dialect are read, and version 1 is written. */
+/**
+ * Well-known text for a CRS: versions 1 and 2 and Esri's dialect are read, and version 1 is written.
+ * proj4 can read WKT but not write it, and would have to be loaded in runs that never move a coordinate.
+ */
 import { InputError } from '../../base/errors.js';
 import {
   type Definition,
