@@ -1,6 +1,7 @@
 import { Logger } from '@aws-lambda-powertools/logger';
 import { injectLambdaContext } from '@aws-lambda-powertools/logger/middleware';
 import middy from '@middy/core';
+import type { Context } from 'aws-lambda';
 import type { z } from 'zod';
 import { Cloud } from '../lib/aws/cloud.js';
 import { parseOrExplain } from '../lib/job/problems.js';
@@ -13,11 +14,11 @@ export const logger = new Logger({ serviceName: 'hydrotile' });
  *
  * @param about The parts of the event to log. They must hold no credential.
  */
-export function lambda<Schema extends z.ZodType, Result>(
+export function lambda<Schema extends z.ZodType>(
   schema: Schema,
   about: (event: z.output<Schema>) => object,
-  handle: (cloud: Cloud, event: z.output<Schema>) => Promise<Result>,
-) {
+  handle: (cloud: Cloud, event: z.output<Schema>) => Promise<unknown>,
+): (event: unknown, context: Context) => Promise<unknown> {
   // Tasks watch the clock themselves, and middy's early timeout would leave one running in a frozen sandbox.
   return middy({ timeoutEarlyInMillis: 0 })
     .use(injectLambdaContext(logger))

@@ -1,16 +1,19 @@
 // Bundles the Lambdas into dist/lambda, and the CDK construct and app into dist/cdk. It runs after scripts/build.js.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { writeLicences } from './licences.js';
 
 const common = { bundle: true, splitting: true, platform: 'node', format: 'esm', logLevel: 'warning' };
 
-// A package that loads a .wasm file from its own folder must stay a folder.
+// A package that loads a .wasm file from its own folder must stay a folder. h5wasm would only double in the tarball.
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const hasWasm = (name) =>
   readdirSync(`node_modules/${name}`, { recursive: true }).some(
     (file) => /\.wasm$/.test(file) && !/node_modules/.test(file),
   );
-const unbundled = Object.keys(dependencies).filter((name) => !name.startsWith('@aws-sdk/') && hasWasm(name));
+const unbundled = Object.keys(dependencies).filter(
+  (name) => !name.startsWith('@aws-sdk/') && (name === 'h5wasm' || hasWasm(name)),
+);
 
 rmSync('dist/lambda', { recursive: true, force: true });
 const { metafile } = await build({
@@ -29,6 +32,8 @@ const { metafile } = await build({
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
   },
 });
+
+writeLicences(metafile, 'dist/lambda/licences.txt');
 
 /** The paths that an argument in the source may stand for: a literal, or a template with one gap in its last part. */
 function filesMatching(argument) {

@@ -38,7 +38,7 @@ export const runSchema = z.object({
     })
     .optional(),
   estimate: estimateSchema.optional(),
-  usage: usageSchema.optional().describe('Metered use, once a run on AWS has ended'),
+  usage: usageSchema.optional().describe('On AWS, what has been metered so far'),
 });
 
 export const pageQuerySchema = z.strictObject({

@@ -1,6 +1,6 @@
 /** What a job on AWS may read. Every input passes through here, whether the job names it or a file points to it. */
 import { InputError } from '../base/errors.js';
-import { isRemote } from '../base/location.js';
+import { isRemote, withPublicUrls } from '../base/location.js';
 import type { Opener } from '../base/source.js';
 import type { Problem } from '../engine/product.js';
 import type { Job } from '../engine/step.js';
@@ -33,20 +33,16 @@ function refusal({ bucket, allowedBuckets, allowedHosts }: Rules, location: stri
   return allowedHosts.some(matches) ? undefined : `this stack may not read from ${origin}. Add it to its allowedHosts`;
 }
 
-/** The location without a password or a query, either of which may be a credential. */
-const shown = (location: string): string =>
-  /^https?:/i.test(location) ? location.replace(/[?#].*/s, '').replace(/\/\/[^/]*@/, '//') : location;
-
 export function checkAccess(rules: Rules, location: string): void {
   const reason = refusal(rules, location);
-  if (reason) throw new InputError(`${shown(location)}: ${reason}`);
+  if (reason) throw new InputError(`${withPublicUrls(location)}: ${reason}`);
 }
 
 /** The inputs of a checked job that may not be read. */
 export function refusedInputs(rules: Rules, job: Job): Problem[] {
   return listInputs(job).flatMap(({ key, location }) => {
     const reason = refusal(rules, location);
-    return reason ? [{ key, message: `${shown(location)}: ${reason}` }] : [];
+    return reason ? [{ key, message: `${withPublicUrls(location)}: ${reason}` }] : [];
   });
 }
 

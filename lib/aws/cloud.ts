@@ -18,6 +18,8 @@ export interface Invocation {
 
 export interface Metered extends Counts {
   bytes: number;
+  /** The most memory that the sandbox has held, in this invocation or an earlier one. */
+  peakMb: number;
 }
 
 /** Kept back from tasks, for saving progress. */
@@ -64,7 +66,8 @@ export class Cloud {
     const seconds = (performance.now() - this.startMs) / 1000;
     const gbSeconds = (seconds * Number(this.invocation.memoryLimitInMB)) / 1024;
     const cpuSeconds = (user + system) / 1e6;
-    return { cpuSeconds, gbSeconds, invocations: 1, reads, writes: writes + 1, transitions: 0, bytes };
+    const peakMb = Math.round(process.resourceUsage().maxRSS / 1024);
+    return { cpuSeconds, gbSeconds, invocations: 1, reads, writes: writes + 1, transitions: 0, bytes, peakMb };
   }
 
   /** What a task gets here. Its `scratch` and `results` keep nothing; a run puts its own in their place. */

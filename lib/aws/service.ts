@@ -18,7 +18,7 @@ import { mapLimited } from '../base/prefetch.js';
 import { estimateRun } from '../cost/estimate.js';
 import { CLOUD_TILE_SIZE } from '../cost/fleet.js';
 import type { Estimate } from '../cost/usage.js';
-import { MANIFEST_NAME, type Manifest } from '../engine/manifest.js';
+import { MANIFEST_NAME, parseManifest } from '../engine/manifest.js';
 import type { Plan } from '../engine/step.js';
 import { listInputs, type PlanOptions, planJob } from '../job/plan.js';
 import { JobError } from '../job/problems.js';
@@ -65,7 +65,7 @@ export class AwsRunService implements RunService {
     const address = (name: string) => cloud.kept(record.results + name);
     const stored = await cloud.s3.get(address(MANIFEST_NAME));
     if (!stored) throw new ConflictError(`the results of run ${id} are no longer at ${urlOf(address(''))}`);
-    const { outputs }: Manifest = JSON.parse(new TextDecoder().decode(stored.bytes));
+    const { outputs } = parseManifest(stored.bytes, urlOf(address(MANIFEST_NAME)));
     const expiresAt = new Date(Date.now() + 1000 * LINK_SECONDS).toISOString();
     const files = await mapLimited([...outputs, { name: MANIFEST_NAME, bytes: stored.bytes.length }], async (file) => ({
       ...file,

@@ -51,7 +51,8 @@ export interface Report {
 export const CHANGED = 'changed during the run';
 
 export function addUse(...parts: Partial<Metered>[]): Metered {
-  return { ...sumCounts(parts), bytes: parts.reduce((sum, { bytes = 0 }) => sum + bytes, 0) };
+  const bytes = parts.reduce((sum, part) => sum + (part.bytes ?? 0), 0);
+  return { ...sumCounts(parts), bytes, peakMb: Math.max(0, ...parts.map(({ peakMb = 0 }) => peakMb)) };
 }
 
 export function charge(state: RunState, item: string, ...parts: Partial<Metered>[]): RunState {

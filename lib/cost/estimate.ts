@@ -1,10 +1,12 @@
 import { MemoryStore } from '../engine/memory-store.js';
+import type { Product } from '../engine/product.js';
 import { StepSession } from '../engine/session.js';
-import type { Host, Plan, Step } from '../engine/step.js';
+import type { Context, Host, Plan, Step } from '../engine/step.js';
 import { stepsOf } from '../job/steps.js';
 import { dem, demFrame } from '../products/dem/index.js';
+import { PRODUCTS } from '../products/index.js';
 import { countShards, DEFAULT_FLEET, type Fleet, needsLargeMemory, TRANSITIONS } from './fleet.js';
-import { evaluate, MODEL, type Shape, type StepModel, termsOf } from './model.js';
+import { evaluate, MODEL, type Model, type Shape, type StepModel, termsOf } from './model.js';
 import { type Counts, DEFAULT_PRICES, type Estimate, type Prices, priced, sumCounts } from './usage.js';
 
 /** A Lambda is billed while it waits for S3, which no emulator shows. These are assumptions, not measurements. */
@@ -15,32 +17,28 @@ const WHOLE_PROCESSOR_MB = 1769;
 export interface EstimateOptions {
   fleet?: Fleet;
   prices?: Prices;
+  model?: Model;
 }
 
 /** Predicts what a plan would use on AWS. It reads the headers of the DEM, and writes only to the host's cache. */
 export async function estimateRun(host: Host, plan: Plan, options: EstimateOptions = {}): Promise<Estimate> {
-  return estimateGrid(plan, await findGrid(host, plan), options);
+  return estimateShape(plan, await findShape(host, plan), options);
 }
 
-/** The estimate for a DEM of a given size. */
-export function estimateGrid(
-  plan: Plan,
-  { width, height }: Pick<Shape, 'width' | 'height'>,
-  { fleet = DEFAULT_FLEET, prices = DEFAULT_PRICES }: EstimateOptions = {},
-): Estimate {
-  const rasters = plan.products.reduce((sum, product) => sum + (MODEL.rasters[product] ?? 0), 0);
-  const shape = { width, height, tileSize: plan.tileSize, rasters: width > 0 ? Math.max(1, rasters) : 0 };
+/** The estimate for a DEM of a known size. */
+export function estimateShape(plan: Plan, shape: Shape, options: EstimateOptions = {}): Estimate {
+  const { fleet = DEFAULT_FLEET, prices = DEFAULT_PRICES, model = MODEL } = options;
   const steps = stepsOf(plan);
   const counts = sumCounts([
-    { transitions: TRANSITIONS.run, invocations: 2, reads: 6, writes: 5 },
-    ...steps.map((step) => estimateStep(step, shape, fleet)),
+    { transitions: TRANSITIONS.run, invocations: 2, reads: 6, writes: 5, cpuSeconds: 0.2, gbSeconds: 1 },
+    ...steps.map((step) => estimateStep(step, model[step.name] ?? roughModel(step), shape, fleet)),
   ]);
-  const unfitted = new Set(steps.filter(({ name }) => !MODEL.steps[name]).map(({ name }) => name.split('.')[0]));
+  const unfitted = new Set(steps.filter(({ name }) => !model[name]).map(({ name }) => name.split('.')[0]));
   const notes = ['Storage, downloads and retries are left out.'];
   if (unfitted.size > 0) {
     notes.push(`Only a rough figure is counted for ${[...unfitted].join(', ')}: their work follows more than the DEM.`);
   }
-  return { cells: width * height, tiles: termsOf(shape, 1).tiles, ...priced(counts, prices), notes };
+  return { cells: shape.width * shape.height, tiles: termsOf(shape, 1).tiles, ...priced(counts, prices), notes };
 }
 
 export function sumEstimates(estimates: Estimate[], prices: Prices): Estimate {
@@ -66,8 +64,7 @@ function roughModel(step: Step): StepModel {
     : { tasks: { once: 1 }, cpuSeconds: { once: 0.2 }, reads: overhead, writes: { once: 2 }, megabytes: {} };
 }
 
-function estimateStep(step: Step, shape: Shape, fleet: Fleet): Counts {
-  const model = MODEL.steps[step.name] ?? roughModel(step);
+function estimateStep(step: Step, model: StepModel, shape: Shape, fleet: Fleet): Counts {
   const shards = countShards(Math.round(evaluate(model.tasks, termsOf(shape, 1))), fleet.concurrency);
   const terms = termsOf(shape, shards);
   const [cpuSeconds, reads, writes, megabytes] = [model.cpuSeconds, model.reads, model.writes, model.megabytes].map(
@@ -90,27 +87,27 @@ function estimateStep(step: Step, shape: Shape, fleet: Fleet): Counts {
   };
 }
 
-/** Runs the steps that settle the DEM's grid, and stops before the first that reads its cells. */
-async function findGrid(lender: Host, plan: Plan): Promise<{ width: number; height: number }> {
+/** Runs the steps that settle the DEM's grid, stopping before any reads its cells, and asks what will be published. */
+export async function findShape(lender: Host, plan: Plan): Promise<Shape> {
   const host = { ...lender, scratch: new MemoryStore(), results: new MemoryStore() };
   const own = stepsOf(plan).filter(({ name }) => name.startsWith(`${dem.section.name}.`));
-  let size = { width: 0, height: 0 };
-  if (own.length === 0) return size;
-  const measure: Step = {
-    name: 'estimate.grid',
-    title: 'Estimate',
-    run: async (context) => {
-      size = (await demFrame.tiles(context)).grid;
-    },
+  const shape: Shape = { width: 0, height: 0, tileSize: plan.tileSize, rasters: {} };
+  if (own.length === 0) return shape;
+  const products: readonly Product[] = PRODUCTS;
+  const measure = async (context: Context): Promise<void> => {
+    ({ width: shape.width, height: shape.height } = await demFrame.tiles(context));
+    for (const { section, rasters } of products.filter(({ section }) => plan.products.includes(section.name))) {
+      // A product that cannot say until it has run is counted as publishing none.
+      const outputs = await (async () => rasters?.(context))().catch(() => []);
+      shape.rasters[section.name] = outputs?.length ?? 0;
+    }
   };
-  for (const step of [
-    ...own.slice(
-      0,
-      own.findIndex(({ tasks }) => tasks),
-    ),
-    measure,
-  ]) {
+  const settling = own.slice(
+    0,
+    own.findIndex(({ tasks }) => tasks),
+  );
+  for (const step of [...settling, { name: 'estimate', title: 'Estimate', run: measure }]) {
     await new StepSession(step, plan, host).run(0);
   }
-  return size;
+  return shape;
 }

@@ -11,7 +11,7 @@ import { countShards } from '../../lib/cost/fleet.js';
 import { STEPS } from '../../lib/job/steps.js';
 import { definitionOf, statesOf } from './interpreter.js';
 
-const STALE = 'is stale: run "npm run generate:cloud"';
+const STALE = 'is stale: run "npm run generate"';
 
 describe('the state machines', () => {
   it.each(Object.entries(stateMachineFiles()).map(([path, text]) => ({ path, text })))(

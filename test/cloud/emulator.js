@@ -8,24 +8,23 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
-const REQUIREMENTS = 'test/cloud/requirements.txt';
-const VENV = resolve('node_modules/.cache/hydrotile-cloud');
-
 export function exec(command, args, options = {}) {
   return promisify(execFile)(command, args, { maxBuffer: 1 << 28, ...options }).catch((error) => {
     throw new Error(`${error.message}\n${error.stdout}`);
   });
 }
 
-/** The path of a program from requirements.txt, which is installed first if need be. */
-export async function pythonTool(name) {
-  const installed = join(VENV, 'requirements.txt');
-  if (!existsSync(installed) || !readFileSync(installed).equals(readFileSync(REQUIREMENTS))) {
-    await exec('python3', ['-m', 'venv', '--clear', VENV]);
-    await exec(join(VENV, 'bin/pip'), ['install', '--quiet', '-r', REQUIREMENTS]);
-    copyFileSync(REQUIREMENTS, installed);
+/** The path of a program from a folder's requirements.txt, which is installed first if need be. */
+export async function pythonTool(name, folder = 'test/cloud') {
+  const requirements = join(folder, 'requirements.txt');
+  const venv = resolve('node_modules/.cache/hydrotile-python', folder);
+  const installed = join(venv, 'requirements.txt');
+  if (!existsSync(installed) || !readFileSync(installed).equals(readFileSync(requirements))) {
+    await exec('python3', ['-m', 'venv', '--clear', venv]);
+    await exec(join(venv, 'bin/pip'), ['install', '--quiet', '-r', requirements]);
+    copyFileSync(requirements, installed);
   }
-  return join(VENV, 'bin', name);
+  return join(venv, 'bin', name);
 }
 
 async function freePort() {
@@ -51,6 +50,7 @@ export async function useEmulator() {
     AWS_EC2_METADATA_DISABLED: 'true',
     AWS_CONFIG_FILE: join(folder, 'none'),
     AWS_SHARED_CREDENTIALS_FILE: join(folder, 'none'),
+    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
     CDK_HOME: folder,
     CDK_DISABLE_CLI_TELEMETRY: 'true',
     CDK_DISABLE_VERSION_CHECK: 'true',

@@ -22,10 +22,10 @@ async function userOf(folder) {
 }
 
 /** Submits a job file by the command line, and compares what it downloads with a run on this machine. */
-async function expectSameAsHere(user, job, project, ...flags) {
-  const { code, stderr } = await user.cli(project.folder, 'submit', job, '--out', 'cloud', ...flags);
+async function expectSameAsHere(user, job, project) {
+  const { code, stderr } = await user.cli(project.folder, 'submit', job, '--out', 'cloud', '--tile-size', '256');
   expect(code, stderr).toBe(0);
-  await run(job, { out: project.path('here'), workers: 1 });
+  await run(job, { out: project.path('here'), workers: 1, tileSize: 256 });
   expectSameOutputs(folderOutputs(project.path('cloud')), folderOutputs(project.path('here')));
 }
 
@@ -67,7 +67,7 @@ describe('by API', () => {
   });
 
   it.each(['examples/job.json', 'examples/aquifer/job.json'])('%s gives the outputs of the local runner', (job) =>
-    expectSameAsHere(stack.user, resolve(job), new Project(), '--tile-size', '256'),
+    expectSameAsHere(stack.user, resolve(job), new Project()),
   );
 
   it('takes a signed upload, and cancels and retries its run', async () => {
@@ -156,18 +156,18 @@ it.runIf(emulator.isOwn)(
   },
 );
 
-// This comes last, since it keeps the emulator busy.
-it('fifty submissions at once, each sent twice, are all run, and each once', async () => {
+// The emulator starts a process for each request under way, so the test of fifty is in test/aws.
+it('five submissions at once, each sent twice, are all run, and each once', async () => {
   const { user } = stack;
   const dem = await user.put('inputs/empty.tif', 'not a raster');
-  const submit = (index) => user.api.submit({ job: { dem } }, `key ${index % 50}`);
-  const ids = (await Promise.all(Array.from({ length: 100 }, (_, index) => submit(index)))).map(({ id }) => id);
-  expect(ids.slice(50)).toEqual(ids.slice(0, 50));
-  expect(new Set(ids).size).toBe(50);
+  const submit = (index) => user.api.submit({ job: { dem } }, `key ${index % 5}`);
+  const ids = (await Promise.all(Array.from({ length: 10 }, (_, index) => submit(index)))).map(({ id }) => id);
+  expect(ids.slice(5)).toEqual(ids.slice(0, 5));
+  expect(new Set(ids).size).toBe(5);
   for (const id of new Set(ids)) {
     expect((await user.ended({ id })).error.step).toBe('Split: find the grid');
     expect(await user.keys(`runs/${id}/`)).toEqual([`runs/${id}/attempt-1.json`, `runs/${id}/run.json`]);
   }
   const listed = (await user.api.list({ limit: 100 })).runs.map(({ id }) => id);
-  expect(listed.filter((id) => ids.includes(id))).toHaveLength(50);
+  expect(listed.filter((id) => ids.includes(id))).toHaveLength(5);
 });

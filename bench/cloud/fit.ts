@@ -1,0 +1,178 @@
+/** Fits lib/cost/model.json to the measured samples, tries it on the others, and projects the conterminous US. */
+import { readFileSync, writeFileSync } from 'node:fs';
+import { estimateShape } from '../../lib/cost/estimate.js';
+import { CLOUD_TILE_SIZE, countShards, DEFAULT_FLEET, needsLargeMemory } from '../../lib/cost/fleet.js';
+import { termsOf } from '../../lib/cost/model.js';
+import { DEFAULT_PRICES, sumCounts } from '../../lib/cost/usage.js';
+import { stepNamed, stepsOf } from '../../lib/job/steps.js';
+import { figure, MEASURED, printTable } from './samples.js';
+
+const measured = JSON.parse(readFileSync(MEASURED, 'utf8'));
+
+const PACKED = ['dem', 'depressions', 'drainage', 'ponds', 'groundwater'].map((name) => `${name}Megacells`);
+const OVERHEAD = ['once', 'fanOut', 'shards'];
+
+/** The terms that each figure of a step may follow. They are few, since the samples are. */
+function candidates(step, figures) {
+  if (step.startsWith('mosaic.')) {
+    const bulk = ['once', 'megacells', ...PACKED];
+    const pieces = step === 'mosaic.join' ? ['rasters', 'rasterChunkLevels'] : ['rasterTiles'];
+    const requests = [...OVERHEAD, 'chunks', 'rasterChunks', ...pieces];
+    const tasks = step === 'mosaic.join' ? ['once', 'rasters'] : ['chunks', 'rasterChunks'];
+    return { tasks, reads: requests, writes: requests, cpuSeconds: [...bulk, 'shards'], megabytes: bulk }[figures];
+  }
+  if (figures === 'tasks') return ['once', 'tiles'];
+  if (figures === 'cpuSeconds') return ['once', 'shards', 'megacells'];
+  if (figures === 'megabytes') return ['megacells'];
+  if (/^(publish|report\.write)/.test(step)) return ['once', 'rasters'];
+  return [
+    ...OVERHEAD,
+    'tiles',
+    ...(figures === 'reads' ? ['neighbours'] : []),
+    ...(step === 'dem.split' ? ['megacells'] : []),
+  ];
+}
+
+/** Least squares with no negative coefficient, by coordinate descent. Weights keep the largest run from ruling alone. */
+function fitSum(points, names) {
+  const columns = names.map((name) => points.map(({ terms }) => terms[name] ?? 0));
+  const weights = points.map(({ value }) => 1 / Math.max(value, 0.05));
+  const residuals = points.map(({ value }) => value);
+  const factors = names.map(() => 0);
+  const dot = (a, b) => a.reduce((sum, each, i) => sum + each * b[i] * weights[i], 0);
+  for (let sweep = 0; sweep < 20_000; sweep++) {
+    for (const [term, column] of columns.entries()) {
+      const change = Math.max(-factors[term], dot(column, residuals) / dot(column, column) || 0);
+      factors[term] += change;
+      for (const [i, each] of column.entries()) residuals[i] -= change * each;
+    }
+  }
+  return Object.fromEntries(
+    names.map((name, i) => [name, Number(factors[i].toPrecision(3))]).filter(([, f]) => f > 1e-4),
+  );
+}
+
+function fitStep(step, samples) {
+  const fit = (figures) => {
+    const points = samples.map(({ shape, tasks, use, lambdas }) => ({
+      terms: termsOf(shape, countShards(tasks[step], lambdas)),
+      value: { ...use[step], tasks: tasks[step], megabytes: use[step].bytes / 1e6 }[figures],
+    }));
+    return [figures, fitSum(points, candidates(step, figures))];
+  };
+  return Object.fromEntries(['tasks', 'cpuSeconds', 'reads', 'writes', 'megabytes'].map(fit));
+}
+
+const fitted = measured.filter((sample) => sample.fitted);
+const steps = [...new Set(fitted.flatMap(({ tasks }) => Object.keys(tasks)))].sort();
+const model = Object.fromEntries(
+  steps.map((step) => [
+    step,
+    fitStep(
+      step,
+      fitted.filter(({ tasks }) => step in tasks),
+    ),
+  ]),
+);
+const lines = steps.map((step) => `  ${JSON.stringify(step)}: ${JSON.stringify(model[step])}`);
+writeFileSync('lib/cost/model.json', `{\n${lines.join(',\n')}\n}\n`);
+
+const estimate = (plan, shape, concurrency) =>
+  estimateShape(plan, shape, { model, fleet: { ...DEFAULT_FLEET, concurrency } });
+
+const COMPARED = ['reads', 'writes', 'transitions', 'cpuSeconds'];
+printTable(
+  'Metered use, and the error of the estimate, on terrain that it was not fitted to',
+  ['Terrain', 'Cells', 'Tile', 'Lambdas', 'Job', 'Reads', 'Writes', 'Transitions', 'CPU s'],
+  measured
+    .filter((sample) => !sample.fitted)
+    .map(({ terrain, width, height, tileSize, lambdas, jobName, plan, shape, use }) => {
+      const [guess, found] = [estimate(plan, shape, lambdas), sumCounts(Object.values(use))];
+      const error = (key) =>
+        (guess[key] / found[key] - 1).toLocaleString('en-US', { style: 'percent', signDisplay: 'exceptZero' });
+      return [
+        terrain,
+        `${width} × ${height}`,
+        tileSize,
+        lambdas,
+        jobName,
+        ...COMPARED.map((key) => `${figure(found[key], key === 'cpuSeconds' ? 3 : 5)} (${error(key)})`),
+      ];
+    }),
+);
+
+const ofPonds = fitted.filter(({ jobName }) => jobName === 'ponds');
+const shown = ofPonds.find(({ tileSize }) => tileSize === CLOUD_TILE_SIZE);
+printTable(
+  `Each step of ${shown.name}`,
+  ['Step', 'Tasks', 'CPU s', 'MB moved', 'Reads', 'Writes'],
+  Object.entries(shown.tasks).map(([step, tasks]) => {
+    const { cpuSeconds, bytes, reads, writes } = shown.use[step];
+    return [stepNamed(step).title, tasks, cpuSeconds.toFixed(2), (bytes / 1e6).toFixed(1), reads, writes];
+  }),
+);
+
+// The conterminous US at 10 m, as HUC8s of the mean size. Each is computed over its whole box.
+const US = { cells: 8.1e10, regions: 2100, boxFactor: 1.8, lambdas: 1000 };
+const side = Math.round(Math.sqrt((US.boxFactor * US.cells) / US.regions));
+
+function project(tileSize, lambdasEach, scale = 1) {
+  const plan = { ...shown.plan, tileSize };
+  // A region that is clipped or warped also publishes its DEM.
+  const shape = { width: side * scale, height: side * scale, tileSize, rasters: { ...shown.shape.rasters, dem: 1 } };
+  const region = estimate(plan, shape, lambdasEach);
+  const flat = { ...DEFAULT_FLEET, concurrency: lambdasEach, largeMemoryMb: DEFAULT_FLEET.memoryMb };
+  const seconds = (estimateShape(plan, shape, { model, fleet: flat }).gbSeconds * 1024) / flat.memoryMb;
+  return { ...region, seconds, steps: stepsOf(plan).length };
+}
+
+const peakAt = (tileSize) => {
+  const uses = fitted.filter((sample) => sample.tileSize === tileSize).flatMap(({ use }) => Object.entries(use));
+  return Math.max(
+    ...uses.filter(([step]) => step !== 'run' && !needsLargeMemory(stepNamed(step))).map(([, { peakMb }]) => peakMb),
+  );
+};
+printTable(
+  `Dollars for ${US.regions} regions of ${side}² cells`,
+  ['Tile', 'Peak MB of a tile Lambda', ...[1, 4, 100].map((count) => `${count} a region`)],
+  [512, 1024, 2048, 4096].map((size) => [
+    size,
+    peakAt(size),
+    ...[1, 4, 100].map((count) => figure(US.regions * project(size, count).dollars)),
+  ]),
+);
+
+for (const tileSize of new Set([CLOUD_TILE_SIZE, 4096])) {
+  const region = project(tileSize, 1);
+  const items = {
+    gbSeconds: 'gbSecond',
+    invocations: 'invocation',
+    reads: 'read',
+    writes: 'write',
+    transitions: 'transition',
+  };
+  printTable(
+    `The sum at tile size ${tileSize}, with one Lambda a region`,
+    ['Item', 'A region', 'All', 'Price', 'Dollars'],
+    [
+      ...Object.entries(items).map(([key, unit]) => {
+        const all = US.regions * region[key];
+        return [
+          key,
+          figure(region[key]),
+          figure(all),
+          figure(DEFAULT_PRICES[unit]),
+          (all * DEFAULT_PRICES[unit]).toFixed(2),
+        ];
+      }),
+      ['total', '', '', '', (US.regions * region.dollars).toFixed(2)],
+    ],
+  );
+  const minutes = (seconds) => figure(seconds / 60, 2);
+  console.log(
+    `\nA region takes ${figure(region.cpuSeconds)} CPU s and ${minutes(region.seconds)} min in ${region.steps} steps.`,
+  );
+  console.log(`All take ${minutes((US.regions * region.seconds) / US.lambdas)} min on ${US.lambdas} Lambdas.`);
+  console.log(`One of 6 times the mean area takes ${minutes(project(tileSize, 1, Math.sqrt(6)).seconds)} min.`);
+}
+console.log(`Results take ${figure(shown.resultBytes / shown.width / shown.height)} bytes a cell.`);

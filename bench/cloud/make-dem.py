@@ -1,0 +1,35 @@
+"""make-dem.py PATH KIND WIDTH HEIGHT SEED writes a DEM for the cloud benchmark."""
+import sys
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+sys.path.insert(0, str(Path(__file__).parent.parent))
+import terrain
+
+path, kind = sys.argv[1:3]
+width, height, seed = map(int, sys.argv[3:])
+rows, cols = np.arange(height)[:, None], np.arange(width)[None, :]
+
+
+def fractal():
+    """Self-affine hills on a slope, made by filtering white noise. It shares nothing with `landscape`."""
+    frequency = np.hypot(np.fft.fftfreq(height)[:, None], np.fft.rfftfreq(width)[None, :]) + 1 / 400
+    z = np.fft.irfft2(np.fft.rfft2(np.random.default_rng(seed).normal(size=(height, width))) / frequency**2.2, (height, width))
+    return 800 + 12 * z / z.std() - 0.3 * rows - 0.1 * cols
+
+
+def watershed():
+    """The landscape inside a lobed outline that leaves about two fifths of its box empty, as a HUC8 does."""
+    x, y = 2 * cols / width - 1, 2 * rows / height - 1
+    angle = np.arctan2(y, x)
+    inside = np.hypot(x, y) < 0.87 + 0.12 * np.sin(3 * angle + seed) + 0.05 * np.sin(7 * angle)
+    return np.where(inside, terrain.landscape(seed)(rows, cols), -9999)
+
+
+z = {"landscape": lambda: terrain.landscape(seed)(rows, cols), "fractal": fractal, "watershed": watershed}[kind]()
+place = dict(crs=terrain.CRS, transform=rasterio.transform.from_origin(terrain.WEST, terrain.NORTH, terrain.CELL_M, terrain.CELL_M))
+layout = dict(driver="GTiff", tiled=True, blockxsize=512, blockysize=512, compress="deflate", predictor=3)
+with rasterio.open(path, "w", width=width, height=height, count=1, dtype="float32", nodata=-9999, **place, **layout) as file:
+    file.write(z.astype("float32"), 1)
