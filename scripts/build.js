@@ -1,21 +1,33 @@
 // Compiles lib/ into dist/. With --types it also writes the declaration files that ship in the package,
 // and with --cloud the Lambda bundles and the CDK construct.
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildWeb } from './build-web.js';
+import { writeLicences } from './licences.js';
+
+// Every thread loads zod, which as installed is some ninety files, most of them translations that nothing here uses.
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const external = Object.keys(dependencies).filter((name) => name !== 'zod');
+const englishOnly = {
+  name: 'english-only',
+  setup: (bundle) => bundle.onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({ contents: '' })),
+};
 
 rmSync('dist', { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints: { cli: 'lib/cli/main.ts', index: 'lib/index.ts', worker: 'lib/local/worker.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,
-  packages: 'external',
+  external,
+  plugins: [englishOnly],
+  metafile: true,
   platform: 'node',
   format: 'esm',
   target: 'node20',
   logLevel: 'warning',
 });
+writeLicences(metafile, 'dist/licences.txt');
 await Promise.all([buildWeb(), import('./build-wasm.js')]);
 
 if (process.argv.includes('--cloud')) await import('./bundle-cloud.js');

@@ -18,7 +18,7 @@ export function addJobCommands(program: Command): void {
     .summary('write a job to start from')
     .description(`Write job.json, which runs the whole chain, and ${SCHEMA_FILE}, from which editors offer its keys.`)
     .argument('[dem]', 'your elevation model; without one, the example DEM is copied here')
-    .option('--folder <folder>', 'where the files go', '.')
+    .option('-o, --out <folder>', 'where the files go', '.')
     .action(init);
   program
     .command('validate')
@@ -34,10 +34,10 @@ export function addJobCommands(program: Command): void {
     .action(() => void process.stdout.write(asJson(jobJsonSchema())));
 }
 
-function init(dem: string | undefined, { folder }: { folder: string }): void {
+function init(dem: string | undefined, { out: folder }: { out: string }): void {
   const jobPath = join(folder, 'job.json');
   const taken = [jobPath, ...(dem ? [] : [join(folder, 'dem.tif')])].find((path) => existsSync(path));
-  if (taken) throw new InputError(`${taken} already exists. Name your DEM, or choose another --folder.`);
+  if (taken) throw new InputError(`${taken} already exists. Name your DEM, or choose another --out.`);
   if (dem && !isRemote(dem) && !existsSync(dem)) throw new InputError(`${dem}: no such file`);
   const job = { $schema: `./${SCHEMA_FILE}`, ...JSON.parse(readFileSync(packagePath('examples/job.json'), 'utf8')) };
   if (dem) job.dem = isRemote(dem) ? dem : relative(folder, dem).replaceAll('\\', '/');

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { DEFAULT_TILE_SIZE, type JobInput } from '../job/schema.js';
-import { run } from '../local/run.js';
+import { loadPlan } from '../local/run.js';
+import { runPlan } from '../local/runner.js';
 import { printResults, progressPrinter } from './output.js';
 
 export interface RunFlags {
@@ -28,7 +29,8 @@ export function withRunFlags(command: Command): Command {
 
 export async function runAndPrint(job: string | JobInput, { out, tileSize, workers }: RunFlags): Promise<void> {
   const progress = progressPrinter();
-  printResults(await run(job, { out, tileSize, workers, onProgress: progress.show }).finally(progress.clear), out);
+  const options = { out, workers, idleCaller: true, onProgress: progress.show };
+  printResults(await runPlan(await loadPlan(job, tileSize), options).finally(progress.clear), out);
 }
 
 export function addRunCommand(program: Command): void {

@@ -2,9 +2,12 @@ import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { InputError } from '../base/errors.js';
 import { explainWriteFailure } from '../engine/folder-store.js';
 import type { InputVersions } from '../engine/session.js';
-import type { Assignment } from './executor.js';
+import type { Receipt } from './executor.js';
 
-/** The tasks that a run has finished and the inputs that they read, one line of JSON an assignment. */
+/** Without a task, it holds the inputs that were read to count a step's tasks. */
+type Entry = Omit<Receipt, 'task'> & { task?: number };
+
+/** The tasks that a run has finished and the inputs that they read, one line of JSON each. */
 export class Journal {
   readonly inputs: InputVersions = {};
   private readonly done = new Map<string, Set<number>>();
@@ -12,10 +15,9 @@ export class Journal {
   constructor(private readonly path: string) {
     for (const line of existsSync(path) ? readFileSync(path, 'utf8').split('\n') : []) {
       try {
-        const { inputs, ...assignment } = JSON.parse(line);
-        this.remember(assignment, inputs);
+        this.remember(JSON.parse(line));
       } catch {
-        // The line was cut short by a kill, so its tasks run again.
+        // The line was cut short by a kill, so its task runs again.
       }
     }
   }
@@ -24,23 +26,23 @@ export class Journal {
     return this.done.get(step)?.has(task) ?? false;
   }
 
-  record(assignment: Assignment, inputs: InputVersions): void {
-    for (const [location, version] of Object.entries(inputs)) {
+  record(entry: Entry): void {
+    for (const [location, version] of Object.entries(entry.inputs)) {
       if (location in this.inputs && this.inputs[location] !== version) {
         throw new InputError(`${location} changed during the run. Run the job again.`);
       }
     }
     try {
-      appendFileSync(this.path, `\n${JSON.stringify({ ...assignment, inputs })}`);
+      appendFileSync(this.path, `\n${JSON.stringify(entry)}`);
     } catch (error) {
       throw explainWriteFailure(error, this.path);
     }
-    this.remember(assignment, inputs);
+    this.remember(entry);
   }
 
-  private remember({ step, tasks }: Assignment, inputs: InputVersions): void {
+  private remember({ step, task, inputs }: Entry): void {
     const done = this.done.get(step) ?? new Set();
-    for (const task of tasks) done.add(task);
+    if (task !== undefined) done.add(task);
     this.done.set(step, done);
     Object.assign(this.inputs, inputs);
   }

@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { explainWriteFailure } from '../engine/folder-store.js';
@@ -12,12 +11,11 @@ import type { Plan } from '../engine/step.js';
 import { checkInputs } from '../job/plan.js';
 import { stepsOf } from '../job/steps.js';
 import { deliver, removeIfEmpty } from './deliver.js';
-import { type Executor, InlineExecutor } from './executor.js';
 import { localHost } from './host.js';
 import { inputsWithin, localInputs } from './inputs.js';
 import { Journal } from './journal.js';
 import { lockFolder } from './lock.js';
-import { ThreadExecutor } from './thread.js';
+import { Pool } from './pool.js';
 
 export interface Progress {
   /** What the current step does, in words. */
@@ -40,13 +38,17 @@ export interface RunnerOptions {
   signal?: AbortSignal;
 }
 
-/**
- * Runs a plan on this machine, going on from where an earlier attempt stopped if the job and inputs are unchanged.
- *
- * @param workspace If given, no file outside this folder is read as an input.
- */
-export async function runPlan(plan: Plan, options: RunnerOptions, workspace?: string): Promise<Manifest> {
-  const { workers = availableParallelism() } = options;
+/** What hydrotile's own commands may set besides. */
+interface Settings extends RunnerOptions {
+  /** If given, no file outside this folder is read as an input. */
+  workspace?: string;
+  /** The calling thread has nothing else to do, so it runs tasks too. */
+  idleCaller?: boolean;
+}
+
+/** Runs a plan on this machine, going on from where an earlier attempt stopped if the job and inputs are unchanged. */
+export async function runPlan(plan: Plan, options: Settings): Promise<Manifest> {
+  const { workers = availableParallelism(), workspace } = options;
   if (!Number.isInteger(workers) || workers < 1)
     throw new InputError(`workers: expected a whole number from 1, found ${workers}`);
   await checkInputs(inputsWithin(workspace), plan.job);
@@ -55,7 +57,7 @@ export async function runPlan(plan: Plan, options: RunnerOptions, workspace?: st
   const unlock = await lockFolder(stateFolder).catch((error) => Promise.reject(explainWriteFailure(error, out)));
   try {
     const { workFolder, journal } = await resume(stateFolder, plan);
-    await runSteps(plan, workFolder, journal, { ...options, workers, workspace });
+    await runSteps(plan, workFolder, journal, { ...options, workers });
     const staged = join(workFolder, 'results');
     const manifest = await deliver({ staged, out, stateFolder, inputs: Object.keys(journal.inputs) });
     discard(workFolder);
@@ -100,50 +102,36 @@ async function runSteps(
   plan: Plan,
   workFolder: string,
   journal: Journal,
-  options: RunnerOptions & { workers: number; workspace?: string },
+  options: Settings & { workers: number },
 ): Promise<void> {
-  const { workers, workspace, onProgress, signal } = options;
-  const setup = { plan, workFolder, workers, workspace };
+  const { workers, workspace, idleCaller = false, onProgress, signal } = options;
   const host = localHost(workFolder, workers, workspace);
-  const executors: Executor[] =
-    workers === 1 ? [new InlineExecutor(setup)] : Array.from({ length: workers }, () => new ThreadExecutor(setup));
-  const closeAll = (): Promise<unknown> => Promise.all(executors.map((executor) => executor.close()));
-  signal?.addEventListener('abort', closeAll);
+  const pool = new Pool({ plan, workFolder, workers, workspace }, idleCaller || workers === 1);
+  const abort = (): void => pool.fail(signal?.reason);
+  signal?.addEventListener('abort', abort);
   try {
     const steps = stepsOf(plan);
     const timings: Timing[] = [];
     for (const [index, step] of steps.entries()) {
+      signal?.throwIfAborted();
       if (index === steps.length - 1) await runTimings.put(host, timings);
       const start = performance.now();
       const counter = new StepSession(step, plan, host);
       const tasks = await counter.countTasks();
-      journal.record({ step: step.name, tasks: [] }, counter.takeInputs());
+      journal.record({ step: step.name, inputs: counter.takeInputs() });
       const waiting = Array.from({ length: tasks }, (_, task) => task).filter((task) => !journal.has(step.name, task));
       let done = tasks - waiting.length;
       const report = (): void => onProgress?.({ title: step.title, step: index + 1, steps: steps.length, done, tasks });
-      const drain = async (executor: Executor): Promise<void> => {
-        while (waiting.length > 0) {
-          signal?.throwIfAborted();
-          // Small tasks go out several at a time, and fewer toward the end so that the workers finish together.
-          const assignment = {
-            step: step.name,
-            tasks: waiting.splice(0, Math.min(32, Math.ceil(waiting.length / (16 * workers)))),
-          };
-          journal.record(assignment, await executor.run(assignment));
-          done += assignment.tasks.length;
-          report();
-          if (workers === 1) await nextTurn();
-        }
-      };
       report();
-      await Promise.all(executors.map(drain));
+      await pool.run(step.name, waiting, (receipt) => {
+        journal.record(receipt);
+        done++;
+        report();
+      });
       timings.push({ step: step.name, tasks, seconds: Math.round(performance.now() - start) / 1000 });
     }
-  } catch (error) {
-    signal?.throwIfAborted();
-    throw error;
   } finally {
-    signal?.removeEventListener('abort', closeAll);
-    await closeAll();
+    signal?.removeEventListener('abort', abort);
+    await pool.close();
   }
 }

@@ -223,7 +223,7 @@ export class LocalBackend implements Backend {
           record.run = { ...record.run, progress };
         },
       };
-      await runPlan(this.plan(record.submission), options, this.workspace);
+      await runPlan(this.plan(record.submission), { ...options, workspace: this.workspace });
     } catch (error) {
       const expected = error instanceof InputError || error instanceof ServiceError;
       if (!expected && !signal.aborted) console.error(error);
