@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { inputPath, Section } from '../../engine/section.js';
-import { vectorKeys } from '../../table/index.js';
+import { vectorKeys } from '../../vector/index.js';
 
 const raster = () => inputPath('A raster on any grid');
 
