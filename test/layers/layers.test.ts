@@ -48,6 +48,21 @@ test('target thickness equals a count of logged metres, however intervals overla
 });
 
 describe('layers', () => {
+  test.each([
+    ['SURFACE_ELEV,BEDROCK_ELEV', '328.084,229.659', false],
+    ['SURFACE_ELEV (m),BEDROCK_ELEV (m)', '100,70', false],
+    ['SURFACE_ELEV,BEDROCK_ELEV', '100,70', true],
+    ['SURFACE_ELEV,BEDROCK_ELEV', ',70', true],
+  ])('beside logs in feet, %s of %s are the same 30 m', async (columns, values, isWarned) => {
+    const { rows, warnings } = await run({
+      wells: `API_NUMBER,x,y,${columns}\nA,55,105,${values}\n`,
+      intervals: 'API_NUMBER,TOP,BOTTOM,TARGET\nA,0,10,1\n',
+      depthUnit: 'ft',
+    });
+    expect(rows).toEqual([['A', 1, 3.048, expect.closeTo(0.3048, 4)]]);
+    expect(warnings.includes('were read as metres')).toBe(isWarned);
+  });
+
   test('cuts logs into the layers that they reach, with ids as text', async () => {
     const { rows, table, cells, manifest, bytes } = await run();
     expect(rows).toEqual(ROWS);

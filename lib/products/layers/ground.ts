@@ -87,21 +87,46 @@ export async function measureTile(context: Context, tiles: Tiles, tile: number):
   await tileSamples.put(context, tile, { wells: Float64Array.from(wells), counts });
 }
 
+const LEVELS = ['ground', 'bedrock'] as const;
+
+/**
+ * Logs in feet often come with elevations taken from a DEM in metres. That shows if, at most wells, the table's number
+ * is three times nearer to the cell's as it stands than converted. The ground decides, if the table gives it.
+ */
+function elevationsAreMetres(wells: Wells, cells: Record<(typeof LEVELS)[number], Float64Array>): boolean {
+  for (const key of LEVELS) {
+    const factor = wells.presumed[key];
+    const known = [...wells[key].keys()].filter((well) => !Number.isNaN(wells[key][well] + cells[key][well]));
+    if (factor === 1 || known.length === 0) continue;
+    const gap = (well: number, divisor: number): number => Math.abs(wells[key][well] / divisor - cells[key][well]);
+    return known.filter((well) => 3 * gap(well, factor) < gap(well, 1)).length > known.length / 2;
+  }
+  return false;
+}
+
 /** The wells, with their cells' elevations wherever the table gives none. */
 export async function gatherWells(context: Context): Promise<{ wells: Wells; outcropCells: number }> {
   const options = layersSection.of(context.job);
   const wells = await locatedWells.get(context);
   const totals = [0, 0, 0];
-  const gaps: number[] = [];
+  const cells = { ground: wells.ground.map(() => Number.NaN), bedrock: wells.bedrock.map(() => Number.NaN) };
   for await (const samples of tileSamples.all(context, (await demFrame.tiles(context)).count)) {
     for (const [k, count] of samples.counts.entries()) totals[k] += count;
     for (let i = 0; i < samples.wells.length; i += 3) {
       const [well, ground, bedrock] = samples.wells.subarray(i, i + 3);
-      if (Number.isNaN(wells.ground[well])) wells.ground[well] = ground;
-      else if (!Number.isNaN(ground)) gaps.push(Math.abs(wells.ground[well] - ground));
-      if (Number.isNaN(wells.bedrock[well])) wells.bedrock[well] = bedrock;
+      cells.ground[well] = ground;
+      cells.bedrock[well] = bedrock;
     }
   }
+  if (elevationsAreMetres(wells, cells)) {
+    for (const key of LEVELS) wells[key] = wells[key].map((value) => value / wells.presumed[key]);
+    context.warn(
+      `${options.wells}: its elevations were read as metres, in which they agree with the rasters, not in "layers.depthUnit". A header such as "SURFACE_ELEV (ft)" settles it.`,
+    );
+  }
+  const gaps = wells.ground.map((value, well) => Math.abs(value - cells.ground[well])).filter(Number.isFinite);
+  for (const key of LEVELS)
+    wells[key] = wells[key].map((value, well) => (Number.isNaN(value) ? cells[key][well] : value));
   const [withGround, withBoth, outcropCells] = totals;
   if (withBoth === 0) throw new InputError(`${options.bedrock}: it has no value anywhere on the DEM`);
   if (outcropCells === withBoth) {

@@ -24,7 +24,7 @@ const schema = z
     depthUnit: unit
       .optional()
       .describe(
-        'The unit of depths and elevations in the two tables. By default what a header gives, as in "TOP (ft)", else m',
+        'The unit of depths, and of the wells’ elevations unless their header or the rasters show another. By default what a header gives, as in "TOP (ft)", else m',
       ),
     columns: z
       .strictObject({

@@ -26,6 +26,8 @@ export interface Wells {
   xy: Float64Array;
   ground: Float64Array;
   bedrock: Float64Array;
+  /** The factor that each was given for no other reason than `depthUnit`, or else 1. */
+  presumed: Record<'ground' | 'bedrock', number>;
 }
 
 /** How many metres one unit of a column is. */
@@ -63,20 +65,23 @@ export async function readWells(context: Context, grid: Grid): Promise<Wells> {
   repeated.report(context, 'left out for repeating an earlier well');
   moved.report(context, 'left out for giving another position to an earlier well’s id');
   const kept = [...firstRows.values()];
-  const elevations = (name: 'SURFACE_ELEV' | 'BEDROCK_ELEV'): Float64Array => {
+  const elevations = (name: 'SURFACE_ELEV' | 'BEDROCK_ELEV'): [metres: Float64Array, presumed: number] => {
     const mapped = options.columns?.[name];
     const column = mapped ? table.column(mapped) : table.find(ALIASES[name]);
-    const metres = metresPer(table, column, options);
+    const metres = column?.metresPerUnit ?? metresPer(table, column, options);
     const filled = new FillTally(table);
     for (const i of kept) filled.check(rows[i].number(column), rows[i]);
     filled.report(context);
-    return Float64Array.from(kept, (i) => rows[i].number(column) * metres);
+    return [Float64Array.from(kept, (i) => rows[i].number(column) * metres), column?.metresPerUnit ? 1 : metres];
   };
+  const [ground, groundFactor] = elevations('SURFACE_ELEV');
+  const [bedrock, bedrockFactor] = elevations('BEDROCK_ELEV');
   return {
     ids: [...firstRows.keys()],
     xy: Float64Array.from(kept.flatMap((i) => [x[i], y[i]])),
-    ground: elevations('SURFACE_ELEV'),
-    bedrock: elevations('BEDROCK_ELEV'),
+    ground,
+    bedrock,
+    presumed: { ground: groundFactor, bedrock: bedrockFactor },
   };
 }
 
