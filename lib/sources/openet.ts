@@ -1,5 +1,7 @@
 /** Monthly actual evapotranspiration from OpenET's ensemble model, which covers the western United States. */
+
 import { z } from 'zod';
+import { DAY_MS, isoDay } from '../base/days.js';
 import { InputError } from '../base/errors.js';
 import type { Host } from '../engine/step.js';
 import { type HttpHost, request } from './http.js';
@@ -7,7 +9,7 @@ import { type HttpHost, request } from './http.js';
 const OPENET = { name: 'OpenET', url: 'https://openet-api.org' };
 const KEY = 'OPENET_API_KEY';
 /** OpenET adds and revises recent months, so replies that reach this close to today are kept only briefly. */
-const SETTLED_AFTER_MS = 180 * 86_400_000;
+const SETTLED_AFTER_MS = 180 * DAY_MS;
 
 const replySchema = z.array(z.object({ time: z.string().regex(/^\d{4}-\d\d-\d\d/), et: z.number().nullable() }));
 
@@ -36,7 +38,7 @@ export async function monthlyEt(
     url: `/raster/timeseries/${isPoint ? 'point' : 'polygon'}`,
     headers: { authorization: key, accept: 'application/json' },
     body: {
-      date_range: [`${first}-01`, lastDay.toISOString().slice(0, 10)],
+      date_range: [`${first}-01`, isoDay(lastDay.getTime())],
       interval: 'monthly',
       // Rounded to a centimetre, so that noise in the last digits does not miss the cache.
       geometry: (isPoint ? place.point : openRing(place.ring).flat()).map((degrees) => Number(degrees.toFixed(7))),

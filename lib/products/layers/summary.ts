@@ -1,4 +1,4 @@
-import { formatWhole } from '../../base/round.js';
+import { counted, roundToDigits } from '../../base/round.js';
 import type { Context } from '../../engine/step.js';
 import type { Chart, MapView, Summary } from '../../engine/summary.js';
 import { cellCentre, cellSize, type Grid } from '../../raster/grid.js';
@@ -11,7 +11,7 @@ import { type Core, sectionLine, tileTotals } from './paint.js';
 const MOST_MAPS = 12;
 
 /** The last digits of a sum over tiles depend on the tile size. */
-const settled = (sum: number): number => Number(sum.toPrecision(7));
+const settled = (sum: number): number => roundToDigits(sum, 7);
 
 function crossSection(grid: Grid, cores: Core[]): Chart {
   const { row } = sectionLine(grid);
@@ -25,7 +25,7 @@ function crossSection(grid: Grid, cores: Core[]): Chart {
   );
   const base = (core: Core): number => core.ground - core.shares.length * core.thickness;
   return {
-    title: `Cross-section from west to east, at y = ${Number(cellCentre(grid, 0, row)[1].toPrecision(8))}`,
+    title: `Cross-section from west to east, at y = ${roundToDigits(cellCentre(grid, 0, row)[1], 8)}`,
     x: { label: 'Distance from the west edge', unit: 'm', scale: 'number' },
     y: { label: 'Elevation', unit: 'm' },
     colour: { label: 'Target fraction' },
@@ -84,7 +84,7 @@ export async function summarize(context: Context): Promise<Summary> {
     ['Cells where bedrock is above the ground', outcropCells],
   ];
   return {
-    lead: `By the logs of ${formatWhole(wells.used)} ${wells.used === 1 ? 'well' : 'wells'}, the target material makes up ${percent(targetM3, knownM3)}% of the modelled volume above bedrock.`,
+    lead: `By the logs of ${counted(wells.used, 'well')}, the target material makes up ${percent(targetM3, knownM3)}% of the modelled volume above bedrock.`,
     totals: [
       { key: 'wells', label: 'Wells used', value: wells.used },
       { key: 'unmatched_wells', label: 'Wells with no interval', value: wells.unlogged },

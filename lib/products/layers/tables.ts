@@ -2,8 +2,16 @@
 import { InputError } from '../../base/errors.js';
 import type { Context } from '../../engine/step.js';
 import { type Grid, gridBounds } from '../../raster/grid.js';
-import { type Aliases, type Column, openTable, type Row, readPoints, type Table } from '../../table/index.js';
-import { FillTally, RowTally } from '../surface/index.js';
+import {
+  type Aliases,
+  type Column,
+  FillTally,
+  openTable,
+  type Row,
+  RowTally,
+  readPoints,
+  type Table,
+} from '../../table/index.js';
 import { type Interval, tidyLog } from './intervals.js';
 import { type LayersOptions, layersSection, METRES_PER } from './options.js';
 

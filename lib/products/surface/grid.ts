@@ -1,8 +1,10 @@
 /** The grid that scattered points are interpolated onto: the job's own, the DEM's, or one laid around the points. */
+
 import { z } from 'zod';
 import { InputError } from '../../base/errors.js';
+import { roundToDigits } from '../../base/round.js';
 import type { Context } from '../../engine/step.js';
-import { type Bounds, type Crs, crsSchema, epsgCrs, parseCrs, sameCrs, transformer } from '../../raster/crs.js';
+import { type Bounds, type Crs, crsSchema, parseCrs, sameCrs, transformer, utmAt } from '../../raster/crs.js';
 import { type Grid, gridBounds } from '../../raster/grid.js';
 import { demFrame, dem as demProduct } from '../dem/index.js';
 import { boundsOf } from './samples.js';
@@ -54,7 +56,7 @@ async function projectionFor([west, south, east, north]: Bounds): Promise<Crs> {
     const centre = `+lat_0=${Math.round(latitude)} +lon_0=${Math.round(longitude)}`;
     return parseCrs(`+proj=laea ${centre} +x_0=0 +y_0=0 +datum=WGS84 +units=m`, 'the grid');
   }
-  return epsgCrs((latitude < 0 ? 32701 : 32601) + (Math.floor((longitude + 180) / 6) % 60));
+  return utmAt(longitude, latitude);
 }
 
 /** The least of 1, 2 and 5 times a power of ten that is at least `size`. */
@@ -104,7 +106,7 @@ export async function gridAround(
   const grid = dem && !options ? dem : layGrid(options ?? {}, crs, moved, section);
   const [own, points] = [gridBounds(grid), boundsOf(moved)];
   if (own[0] > points[2] || own[2] < points[0] || own[1] > points[3] || own[3] < points[1]) {
-    const show = (box: Bounds): string => box.map((edge) => Number(edge.toPrecision(7))).join(', ');
+    const show = (box: Bounds): string => box.map((edge) => roundToDigits(edge, 7)).join(', ');
     context.warn(
       `${section}: the points (${show(points)}) lie wholly outside the grid (${show(own)}). Check the CRS of each.`,
     );

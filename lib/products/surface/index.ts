@@ -1,5 +1,7 @@
 /** Scattered values to rasters: each method is fitted once for the region, then painted tile by tile. */
+
 import { mapLimited } from '../../base/prefetch.js';
+import { roundToDigits } from '../../base/round.js';
 import { defineProduct } from '../../engine/product.js';
 import { publishTable } from '../../engine/publish.js';
 import { RunValue, TaskValues } from '../../engine/scratch.js';
@@ -15,7 +17,6 @@ import { errorStatistics, foldErrors, limitsFor } from './validation.js';
 
 export { demGrid, gridAround, gridSchema } from './grid.js';
 export { fitOrNearest, methodSchema, painterOf, type Surface } from './interpolate.js';
-export { FillTally, RowTally } from './row-tally.js';
 export { averageRepeats, rangeOf, type Samples } from './samples.js';
 export { markers } from './summary.js';
 export { errorStatistics } from './validation.js';
@@ -61,7 +62,7 @@ async function assess(context: Context): Promise<void> {
   const [least, most] = rangeOf((await pointSet.get(context)).values);
   // The second term keeps rounding to float32 from counting when all values are equal.
   const margin = (most - least) / 2 + 1e-6 * Math.abs(most);
-  const show = (range: number[]): string => range.map((value) => Number(value.toPrecision(4))).join(' to ');
+  const show = (range: number[]): string => range.map((value) => roundToDigits(value, 4)).join(' to ');
   for (const [k, result] of results.entries()) {
     const { method, range } = result;
     if (range[0] > range[1]) context.warn(`surface/${method}.tif is empty: no cell is inside the hull of the points.`);

@@ -3,11 +3,18 @@ import { InputError } from '../../base/errors.js';
 import type { Context } from '../../engine/step.js';
 import { type Crs, parseCrs, WGS84 } from '../../raster/crs.js';
 import { type Grid, gridBounds } from '../../raster/grid.js';
-import { findLocator, openTable, POSITION_COLUMNS, readPoints, type Table } from '../../table/index.js';
+import {
+  FillTally,
+  findLocator,
+  openTable,
+  POSITION_COLUMNS,
+  RowTally,
+  readPoints,
+  type Table,
+} from '../../table/index.js';
 import { demGrid, fixedCrs, gridAround } from './grid.js';
 import { obstacleTo } from './interpolate.js';
 import { surfaceSection } from './options.js';
-import { FillTally, RowTally } from './row-tally.js';
 import { averageRepeats, type Samples } from './samples.js';
 
 /** Every task holds the fitted surface, which for this many points takes up to 1.2 GB a method. */

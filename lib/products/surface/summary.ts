@@ -1,4 +1,4 @@
-import { formatWhole } from '../../base/round.js';
+import { counted, roundToDigits } from '../../base/round.js';
 import type { Summary } from '../../engine/summary.js';
 import type { Method } from './interpolate.js';
 import type { PointSet } from './points.js';
@@ -27,11 +27,11 @@ export function surfaceSummary(value: string, points: PointSet, results: MethodR
   const checked = results.flatMap(({ method, errors }) => (errors?.n ? [{ method, ...errors }] : []));
   const [best] = checked.toSorted((a, b) => a.rmse - b.rmse);
   const verdict = best
-    ? ` On points held out, "${best.method}" ${checked.length > 1 ? 'does best, with' : 'has'} a root-mean-square error of ${Number(best.rmse.toPrecision(3))}${unit ? ` ${unit}` : ''}.`
+    ? ` On points held out, "${best.method}" ${checked.length > 1 ? 'does best, with' : 'has'} a root-mean-square error of ${roundToDigits(best.rmse, 3)}${unit ? ` ${unit}` : ''}.`
     : '';
   const orNull = (number?: number): number | null => (Number.isFinite(number) ? (number as number) : null);
   return {
-    lead: `${value} was interpolated from ${formatWhole(count)} ${count === 1 ? 'place' : 'places'}.${verdict}`,
+    lead: `${value} was interpolated from ${counted(count, 'place')}.${verdict}`,
     totals: [
       { key: 'points', label: 'Places with a value', value: count },
       { key: 'skipped_points', label: 'Rows skipped', value: points.skipped },

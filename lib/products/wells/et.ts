@@ -2,8 +2,7 @@
 import { InputError, listSome } from '../../base/errors.js';
 import { RunValue } from '../../engine/scratch.js';
 import { AGAIN, type Context } from '../../engine/step.js';
-import { openTable } from '../../table/index.js';
-import { FillTally, RowTally } from '../surface/index.js';
+import { FillTally, openTable, RowTally } from '../../table/index.js';
 import type { Measurements } from './measurements.js';
 import { OPENET_START, wellsSection } from './options.js';
 import { type EtSeries, etSeries, monthName, monthOf } from './series.js';

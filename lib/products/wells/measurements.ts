@@ -1,8 +1,7 @@
 /** Streams the measurements, from a table or from DWR, into a cleaned series for each site. */
 import { InputError, listSome } from '../../base/errors.js';
 import type { Context } from '../../engine/step.js';
-import { findLocator, openTable } from '../../table/index.js';
-import { FillTally, RowTally } from '../surface/index.js';
+import { FillTally, findLocator, openTable, RowTally } from '../../table/index.js';
 import { wellsSection } from './options.js';
 import { Readings } from './readings.js';
 import type { LevelSeries } from './series.js';

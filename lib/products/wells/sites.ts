@@ -1,9 +1,9 @@
 /** Which sites are analysed, and where they are. */
 import type { Context } from '../../engine/step.js';
 import { WGS84 } from '../../raster/crs.js';
-import { findLocator, openTable, POSITION_COLUMNS, type PointOptions } from '../../table/index.js';
+import { findLocator, openTable, POSITION_COLUMNS, type PointOptions, RowTally } from '../../table/index.js';
 import { regionBounds } from '../dem/index.js';
-import { demGrid, RowTally } from '../surface/index.js';
+import { demGrid } from '../surface/index.js';
 import { wellsSection } from './options.js';
 
 export const SITE_COLUMN = ['SITE_CODE', 'site', 'site_id', 'site_no', 'well_id', 'station_id', 'station', 'well'];

@@ -1,4 +1,4 @@
-import { formatWhole } from '../../base/round.js';
+import { counted, formatWhole } from '../../base/round.js';
 import type { Chart, ChartPoint, MapView, Summary } from '../../engine/summary.js';
 import { markers, rangeOf } from '../surface/index.js';
 import type { Analysis } from './analysis.js';
@@ -69,7 +69,7 @@ export function wellsSummary(
   const { n, slope, r2, pValue } = regression;
   const shown = [...sites.keys()].sort((a, b) => sites[b].pairs - sites[a].pairs).slice(0, MOST_SITES);
   const charted = shown.filter((i) => measurements.sites[i].levels.length > 0);
-  const atSites = `${formatWhole(sites.length)} ${sites.length === 1 ? 'site' : 'sites'}`;
+  const atSites = `${counted(sites.length, 'site')}`;
   const isFitted = !Number.isNaN(r2);
   return {
     lead: isFitted

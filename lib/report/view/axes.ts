@@ -1,4 +1,5 @@
 /** Places a chart's values along its axes. */
+import { DAY_MS } from '../../base/days.js';
 import type { Chart, Series } from '../../engine/summary.js';
 import { extent, formatNumber, formatTick, roundTicks } from './numbers.js';
 
@@ -14,7 +15,6 @@ export interface XScale extends AxisScale<number | string> {
 }
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
-const DAY_MS = 86_400_000;
 
 function labelled(ticks: number[]): string[] {
   const short = Math.abs(ticks[1] - ticks[0]) >= 1000 && ticks.some((tick) => Math.abs(tick) >= 1e5);

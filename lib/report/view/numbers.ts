@@ -1,4 +1,5 @@
 /** Numbers as people read them. */
+import { roundToDigits } from '../../base/round.js';
 
 const formats = new Map<number, Intl.NumberFormat>();
 
@@ -49,7 +50,7 @@ export function roundTicks(low: number, high: number, most: number): number[] {
   const step = roundBelow((2 * (high - low)) / most);
   const first = Math.floor(low / step + 1e-9);
   const count = Math.ceil(high / step - 1e-9) - first + 1;
-  return Array.from({ length: count }, (_, i) => Number(((first + i) * step).toPrecision(12)));
+  return Array.from({ length: count }, (_, i) => roundToDigits((first + i) * step, 12));
 }
 
 /** The least and greatest finite value, or 0 and 0. */

@@ -1,5 +1,7 @@
 /** The answer that a planner came for: the water that dams would store, in each scenario. */
+
 import type { VNode } from 'preact';
+import { roundToDigits } from '../../base/round.js';
 import type { Total } from '../../engine/summary.js';
 import { formatNumber } from './numbers.js';
 
@@ -29,7 +31,7 @@ export function storageOf(totals: Total[]): Storage[] | undefined {
 }
 
 /** A model's estimate deserves no more than three figures in a headline. */
-const about = (value: number): string => formatNumber(Number(value.toPrecision(3)));
+const about = (value: number): string => formatNumber(roundToDigits(value, 3));
 
 export function StorageView({ storage }: { storage: Storage[] }): VNode {
   const [low, mid, high] = storage;

@@ -1,7 +1,10 @@
-import type { Context } from '../../engine/step.js';
-import type { Table } from '../../table/index.js';
+import type { Table } from './table.js';
 
 const LINES_SHOWN = 10;
+
+interface Listener {
+  warn(message: string): void;
+}
 
 /** Counts a table's rows that share one fault, so that one warning can give their number and their lines. */
 export class RowTally {
@@ -15,7 +18,7 @@ export class RowTally {
   }
 
   /** @param outcome Completes "3 rows were …". */
-  report(context: Pick<Context, 'warn'>, outcome: string): void {
+  report(context: Listener, outcome: string): void {
     if (this.count === 0) return;
     const { name, sheet } = this.table;
     const [rows, place] =
@@ -33,7 +36,7 @@ export class FillTally extends RowTally {
     if (value < -9000 && FILL_VALUES.includes(value)) this.add(row);
   }
 
-  override report(context: Pick<Context, 'warn'>): void {
+  override report(context: Listener): void {
     super.report(context, 'used with a value such as -9999; if that means "missing", empty the cell');
   }
 }
