@@ -1,5 +1,5 @@
 /** Positions from a table's columns, or from a vector file's points. */
-import { InputError } from '../base/errors.js';
+import { InputError, quote } from '../base/errors.js';
 import { jobKey, type Reader } from '../files/reader.js';
 import { type Bounds, type Crs, parseCrs, type Transform, transformer, WGS84 } from '../raster/crs.js';
 import { type Position, pointsOf } from '../vector/geometry.js';
@@ -20,6 +20,9 @@ const LONGITUDE = [
 const LATITUDE = [...withEndings(['latitude', 'lat']), 'decimal_latitude', 'dec_lat_va', 'dec_lat'];
 const X = ['x', 'easting', 'point_x', 'x_coord', 'x_coordinate', 'utm_x', 'x_utm', 'utm_e', 'utm_easting', 'east'];
 const Y = ['y', 'northing', 'point_y', 'y_coord', 'y_coordinate', 'utm_y', 'y_utm', 'utm_n', 'utm_northing', 'north'];
+/** A point as well-known text, which is how GeoPandas, QGIS and PostGIS put one in a table. */
+const WKT = ['wkt', 'geometry', 'geom', 'the_geom', 'wkt_geom'];
+const WKT_POINT = /^(?:multi)?point ?(?:z?m?) ?\(+ *([-+\d.e]+) +([-+\d.e]+)(?: +[-+\d.e]+){0,2} *\)+$/i;
 
 /** For the `expect` of a table that may hold positions. */
 export const POSITION_COLUMNS = [
@@ -80,14 +83,24 @@ function findColumns(
   return undefined;
 }
 
-/** Undefined if the table has neither geometry nor a pair of position columns. */
+function readWkt(row: Row, column: Column): Position {
+  const text = row.text(column);
+  if (text === '' || /^point( z)? empty$/i.test(text)) return NOWHERE;
+  const [, x, y] = WKT_POINT.exec(text)?.map(Number) ?? [];
+  return Number.isFinite(x + y)
+    ? [x, y]
+    : row.fail(`expected a point such as "POINT (1 2)", found ${quote(text)}`, column);
+}
+
+/** Undefined if the table has neither geometry nor columns that give a position. */
 export async function findLocator(reader: Reader, table: Table, options: PointOptions): Promise<Locator | undefined> {
   const { target, crs: given, swapCoordinates } = options;
   const [crsKey, swapKey] = [jobKey(options, 'crs'), jobKey(options, 'swapCoordinates')];
   const stated = given === undefined || typeof given === 'object' ? given : await parseCrs(given, crsKey);
   const fallback = options.defaultCrs === undefined ? target : options.defaultCrs;
   const pair = table.sheet.crs ? undefined : findColumns(table, options, target !== null);
-  if (!pair && !table.sheet.crs) return undefined;
+  const wkt = pair || table.sheet.crs ? undefined : table.find(WKT);
+  if (!pair && !wkt && !table.sheet.crs) return undefined;
   const own = pair?.degrees ? WGS84 : await table.sheet.crs?.();
   const from = own ?? stated ?? fallback;
   if (!from && target) {
@@ -111,6 +124,7 @@ export async function findLocator(reader: Reader, table: Table, options: PointOp
       const [x, y] = pair.columns;
       return from?.geographic ? [row.degrees(x), row.degrees(y)] : [row.number(x), row.number(y)];
     }
+    if (wkt) return readWkt(row, wkt);
     const points = pointsOf(row.geometry ?? null);
     if (points.length === 1 || !row.geometry) return points[0] ?? NOWHERE;
     return row.fail(
