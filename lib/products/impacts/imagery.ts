@@ -1,5 +1,6 @@
 /** Reads what scenes show in zones. */
-import { InputError, ServiceError } from '../../base/errors.js';
+
+import { InputError } from '../../base/errors.js';
 import type { BlockCache } from '../../raster/blocks.js';
 import { sameCrs } from '../../raster/crs.js';
 import { wholeWindow } from '../../raster/grid.js';
@@ -16,41 +17,13 @@ import {
   normalizedDifference,
   surfaceCelsius,
 } from './radiometry.js';
+import type { SceneLog } from './scene-log.js';
 import type { Site } from './sites.js';
 import { median } from './statistics.js';
 import { CELL_M, SIDES, type Zone, zoneMeans } from './zone.js';
 
 /** The offset is judged on the aligned square of this many cells that holds the point, which lies in one COG block. */
 const SAMPLE_CELLS = 128;
-/** When this many scenes have met a failing service and none was read, the fault is not with the scenes. */
-const MAX_OUTAGES = 12;
-
-/** What happened to the scenes of one batch. */
-export class SceneLog {
-  /** The cause, by id. */
-  readonly unreadable = new Map<string, string>();
-  /** The ids of scenes whose metadata claim an offset that their numbers lack. */
-  readonly offsetless = new Set<string>();
-  private readonly unreachable = new Set<string>();
-  private anyRead = false;
-
-  /** Undefined if the scene cannot be read. */
-  async attempt<T>(scene: Scene, read: () => Promise<T>): Promise<T | undefined> {
-    if (this.unreachable.has(scene.id)) return undefined;
-    try {
-      const value = await read();
-      this.anyRead = true;
-      return value;
-    } catch (error) {
-      if (!(error instanceof InputError || error instanceof ServiceError)) throw error;
-      if (error instanceof ServiceError) this.unreachable.add(scene.id);
-      if (!this.anyRead && this.unreachable.size >= MAX_OUTAGES) throw error;
-      if (!this.unreadable.has(scene.id)) this.unreadable.set(scene.id, error.message);
-      return undefined;
-    }
-  }
-}
-
 /** The values under the centres of a zone's cells. */
 export async function sampleZone(raster: Plane, { grid, cells }: Zone): Promise<number[]> {
   const square = await readOnGrid(raster, grid, wholeWindow(grid), 'nearest');

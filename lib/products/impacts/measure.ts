@@ -6,9 +6,10 @@ import { BlockCache } from '../../raster/blocks.js';
 import { openRaster } from '../../raster/open.js';
 import { type FoundScenes, findScenes, SceneAssets, sceneMeets, type Unusable } from '../../sources/stac.js';
 import { openGround, Zones } from './ground.js';
-import { Imagery, SceneLog, sampleZone } from './imagery.js';
+import { Imagery, sampleZone } from './imagery.js';
 import { monthOf, studyPeriod } from './months.js';
 import { impactsSection } from './options.js';
+import { SceneLog } from './scene-log.js';
 import { boundsAround, type Site } from './sites.js';
 import { SIDES, zoneMeans } from './zone.js';
 
