@@ -19,6 +19,26 @@ export interface PondCell {
   area: number;
 }
 
+/** The form in which cells pass between steps. */
+export function packCells(cells: PondCell[]): Float64Array {
+  const packed = new Float64Array(3 * cells.length);
+  for (let i = 0; i < cells.length; i++) {
+    packed[3 * i] = cells[i].place;
+    packed[3 * i + 1] = cells[i].height;
+    packed[3 * i + 2] = cells[i].distance;
+  }
+  return packed;
+}
+
+export function unpackCells(parts: Float64Array[], areaAt: (place: number) => number): PondCell[] {
+  const cells: PondCell[] = [];
+  for (const part of parts) {
+    for (let at = 0; at < part.length; at += 3)
+      cells.push({ place: part[at], height: part[at + 1], distance: part[at + 2], area: areaAt(part[at]) });
+  }
+  return cells;
+}
+
 /** The nearest wet cell that a capped pond leaves out. */
 export type Cut = Pick<PondCell, 'distance' | 'place'>;
 

@@ -1,6 +1,6 @@
 /** Trace each tile, exchange offers, flood each tile, measure each pond in its dam's tile, then paint. */
 import { mapLimited } from '../../base/prefetch.js';
-import { Bundle, TaskValues } from '../../engine/scratch.js';
+import { Bundle, TaskParts, TaskValues } from '../../engine/scratch.js';
 import type { Context, Step } from '../../engine/step.js';
 import type { Tiles } from '../../engine/tiles.js';
 import { rowAreas, wholeWindow } from '../../raster/grid.js';
@@ -11,7 +11,17 @@ import { flowDirection, RegionFlow, TileFlow } from '../drainage/index.js';
 import { filledElevation } from '../fill/index.js';
 import { byScenario, heightAboveDam, pondDepth, pondIds, pondSurface, usesFilledTerrain } from './layers.js';
 import { pondsSection } from './options.js';
-import { type Cut, type Measured, nearer, type PondCell, PondOutliner, wetCells, withinReach } from './pond.js';
+import {
+  type Cut,
+  type Measured,
+  nearer,
+  type PondCell,
+  PondOutliner,
+  packCells,
+  unpackCells,
+  wetCells,
+  withinReach,
+} from './pond.js';
 import { measuredPonds, publishPonds } from './tables.js';
 import {
   exchangeOffers,
@@ -28,8 +38,11 @@ const tilePaths = new TaskValues<Paths>('ponds/paths');
 const tileOffers = new Bundle<Offers>('ponds/offers');
 /** For each tile, the other tiles that its dams' walks may reach. */
 const tilesReached = new Bundle<number[]>('ponds/reached');
-/** Dam, place, height and distance of each cell of a tile that some scenario may wet. */
-const candidates = new TaskValues<Float64Array>('ponds/candidates');
+/** The cells of a tile that some scenario may wet, by dam: for the tile's own dams, and for other tiles'. */
+const candidates = new TaskParts<Record<'own' | 'others', [dam: number, cells: Float64Array][]>>('ponds/candidates', [
+  'own',
+  'others',
+]);
 
 export const pondSteps: Step[] = [
   demFrame.tileStep({ name: 'ponds.trace', title: 'Ponds: trace paths to dams' }, async (context, tiles, tile) => {
@@ -107,13 +120,13 @@ async function exchange(context: Context): Promise<void> {
 /** A tile passes on no more than `maxArea` of each pond, and one cell beyond to show that there is more. */
 async function flood(context: Context, tiles: Tiles, tile: number): Promise<void> {
   const { maxArea } = pondsSection.of(context.job);
-  const [{ heights }, { cells, distances, stretches, z, placeOf }] = await Promise.all([
+  const [{ heights, homes }, { cells, distances, stretches, z, placeOf }] = await Promise.all([
     loadDams(context, tiles),
     walkTile(context, tiles, tile),
   ]);
   const window = tiles.window(tile);
   const areas = rowAreas(tiles.grid, window);
-  const kept: number[] = [];
+  const kept: Record<'own' | 'others', [number, Float64Array][]> = { own: [], others: [] };
   for (const [dam, own] of groupBy(
     stretches.map(({ dam }) => dam),
     (_, i) => stretches[i],
@@ -133,34 +146,25 @@ async function flood(context: Context, tiles: Tiles, tile: number): Promise<void
           });
       }
     }
-    for (const { place, height, distance } of withinReach(pond, damHeights, maxArea))
-      kept.push(dam, place, height, distance);
+    kept[homes[dam] === tile ? 'own' : 'others'].push([dam, packCells(withinReach(pond, damHeights, maxArea))]);
   }
-  await candidates.put(context, tile, new Float64Array(kept));
+  await candidates.put(context, tile, kept);
 }
 
 async function measure(context: Context, tiles: Tiles, tile: number): Promise<void> {
   const { maxArea } = pondsSection.of(context.job);
   const { heights, inTile } = await loadDams(context, tiles);
   const areas = await context.cached('areas', async () => rowAreas(tiles.grid, wholeWindow(tiles)));
-  const ponds = new Map(inTile.get(tile)?.map((dam) => [dam, [] as PondCell[]]));
+  const ponds = new Map(inTile.get(tile)?.map((dam) => [dam, [] as Float64Array[]]));
   await mapLimited(ponds.size > 0 ? [tile, ...(await tilesReached.get(context, tile))] : [], async (other) => {
-    const values = await candidates.get(context, other);
-    for (let at = 0; at < values.length; at += 4) {
-      const place = values[at + 1];
-      ponds.get(values[at])?.push({
-        place,
-        height: values[at + 2],
-        distance: values[at + 3],
-        area: areas[Math.floor(place / tiles.width)],
-      });
-    }
+    for (const [dam, cells] of await candidates.get(context, other, other === tile ? 'own' : 'others'))
+      ponds.get(dam)?.push(cells);
   });
   const outliner = new Outliner();
   const pondOutliner = new PondOutliner(tiles.grid, outliner);
   const cuts: Record<string, Cut> = {};
-  const measured = [...ponds].map(([dam, cells]): Measured => {
-    cells.sort(nearer);
+  const measured = [...ponds].map(([dam, parts]): Measured => {
+    const cells = unpackCells(parts, (place) => areas[Math.floor(place / tiles.width)]).sort(nearer);
     const sizes = byScenario((scenario) => {
       const { wet, cut } = wetCells(cells, heights[scenario][dam], maxArea);
       if (cut) cuts[`${dam} ${scenario}`] = cut;
