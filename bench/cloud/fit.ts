@@ -1,10 +1,10 @@
 /** Fits lib/cost/model.json to the measured samples, tries it on the others, and projects the conterminous US. */
 import { readFileSync, writeFileSync } from 'node:fs';
-import { estimateShape } from '../../lib/cost/estimate.js';
+import { estimateShape, sumEstimates } from '../../lib/cost/estimate.js';
 import { CLOUD_TILE_SIZE, countShards, DEFAULT_FLEET, needsLargeMemory } from '../../lib/cost/fleet.js';
 import { termsOf } from '../../lib/cost/model.js';
 import { DEFAULT_PRICES, sumCounts } from '../../lib/cost/usage.js';
-import { stepNamed, stepsOf } from '../../lib/job/steps.js';
+import { stepNamed } from '../../lib/job/steps.js';
 import { figure, MEASURED, printTable } from './samples.js';
 
 const measured = JSON.parse(readFileSync(MEASURED, 'utf8'));
@@ -24,7 +24,7 @@ function candidates(step, figures) {
   if (figures === 'tasks') return ['once', 'tiles'];
   if (figures === 'cpuSeconds') return ['once', 'shards', 'megacells'];
   if (figures === 'megabytes') return ['megacells'];
-  if (/^(publish|report\.write)/.test(step)) return ['once', 'rasters'];
+  if (/^(publish|report\.write)/.test(step)) return ['once', 'tiles', 'rasters'];
   return [
     ...OVERHEAD,
     'tiles',
@@ -112,67 +112,76 @@ printTable(
   }),
 );
 
-// The conterminous US at 10 m, as HUC8s of the mean size. Each is computed over its whole box.
-const US = { cells: 8.1e10, regions: 2100, boxFactor: 1.8, lambdas: 1000 };
-const side = Math.round(Math.sqrt((US.boxFactor * US.cells) / US.regions));
+// The conterminous US at 10 m, as HUC8s of these areas relative to the mean. Each is computed over its whole box.
+const US = {
+  cells: 8.1e10,
+  regions: 2100,
+  areas: [0.3, 0.5, 0.7, 0.85, 1, 1.2, 1.45, 2],
+  boxFactor: 1.8,
+  lambdas: 1000,
+};
+const NATIONAL_TILE_SIZE = 4096;
 
-function project(tileSize, lambdasEach, scale = 1) {
-  const plan = { ...shown.plan, tileSize };
+function estimateRegion(area, tileSize, fleet) {
+  const side = Math.round(Math.sqrt((area * US.boxFactor * US.cells) / US.regions));
   // A region that is clipped or warped also publishes its DEM.
-  const shape = { width: side * scale, height: side * scale, tileSize, rasters: { ...shown.shape.rasters, dem: 1 } };
-  const region = estimate(plan, shape, lambdasEach);
-  const flat = { ...DEFAULT_FLEET, concurrency: lambdasEach, largeMemoryMb: DEFAULT_FLEET.memoryMb };
-  const seconds = (estimateShape(plan, shape, { model, fleet: flat }).gbSeconds * 1024) / flat.memoryMb;
-  return { ...region, seconds, steps: stepsOf(plan).length };
+  const shape = { width: side, height: side, tileSize, rasters: { ...shown.shape.rasters, dem: 1 } };
+  return estimateShape({ ...shown.plan, tileSize }, shape, { model, fleet: { ...DEFAULT_FLEET, ...fleet } });
 }
 
-const peakAt = (tileSize) => {
-  const uses = fitted.filter((sample) => sample.tileSize === tileSize).flatMap(({ use }) => Object.entries(use));
-  return Math.max(
-    ...uses.filter(([step]) => step !== 'run' && !needsLargeMemory(stepNamed(step))).map(([, { peakMb }]) => peakMb),
+function project(tileSize, fleet) {
+  const sum = sumEstimates(
+    US.areas.map((area) => estimateRegion(area, tileSize, fleet)),
+    DEFAULT_PRICES,
   );
-};
+  return (key) => (sum[key] * US.regions) / US.areas.length;
+}
+
+function peakAt(tileSize) {
+  const uses = fitted.filter((sample) => sample.tileSize === tileSize).flatMap(({ use }) => Object.entries(use));
+  const ofTiles = uses.filter(([step]) => step !== 'run' && !needsLargeMemory(stepNamed(step)));
+  return Math.max(...ofTiles.map(([, { peakMb }]) => peakMb));
+}
+
+const LAMBDAS_EACH = [1, 4, 100];
 printTable(
-  `Dollars for ${US.regions} regions of ${side}² cells`,
-  ['Tile', 'Peak MB of a tile Lambda', ...[1, 4, 100].map((count) => `${count} a region`)],
+  'Dollars for the conterminous US',
+  ['Tile', 'Peak MB of a tile Lambda', ...LAMBDAS_EACH.map((count) => `${count} a region`)],
   [512, 1024, 2048, 4096].map((size) => [
     size,
     peakAt(size),
-    ...[1, 4, 100].map((count) => figure(US.regions * project(size, count).dollars)),
+    ...LAMBDAS_EACH.map((concurrency) => figure(project(size, { concurrency })('dollars'), 2)),
   ]),
 );
 
-for (const tileSize of new Set([CLOUD_TILE_SIZE, 4096])) {
-  const region = project(tileSize, 1);
-  const items = {
-    gbSeconds: 'gbSecond',
-    invocations: 'invocation',
-    reads: 'read',
-    writes: 'write',
-    transitions: 'transition',
-  };
-  printTable(
-    `The sum at tile size ${tileSize}, with one Lambda a region`,
-    ['Item', 'A region', 'All', 'Price', 'Dollars'],
-    [
-      ...Object.entries(items).map(([key, unit]) => {
-        const all = US.regions * region[key];
-        return [
-          key,
-          figure(region[key]),
-          figure(all),
-          figure(DEFAULT_PRICES[unit]),
-          (all * DEFAULT_PRICES[unit]).toFixed(2),
-        ];
-      }),
-      ['total', '', '', '', (US.regions * region.dollars).toFixed(2)],
-    ],
-  );
-  const minutes = (seconds) => figure(seconds / 60, 2);
-  console.log(
-    `\nA region takes ${figure(region.cpuSeconds)} CPU s and ${minutes(region.seconds)} min in ${region.steps} steps.`,
-  );
-  console.log(`All take ${minutes((US.regions * region.seconds) / US.lambdas)} min on ${US.lambdas} Lambdas.`);
-  console.log(`One of 6 times the mean area takes ${minutes(project(tileSize, 1, Math.sqrt(6)).seconds)} min.`);
-}
-console.log(`Results take ${figure(shown.resultBytes / shown.width / shown.height)} bytes a cell.`);
+const all = project(NATIONAL_TILE_SIZE, { concurrency: 1 });
+const UNITS = {
+  gbSeconds: 'gbSecond',
+  invocations: 'invocation',
+  reads: 'read',
+  writes: 'write',
+  transitions: 'transition',
+};
+printTable(
+  `The sum at tile size ${NATIONAL_TILE_SIZE}, with one Lambda a region`,
+  ['Item', 'A region', 'All', 'Dollars'],
+  [
+    ...Object.entries(UNITS).map(([key, unit]) => [
+      key,
+      figure(all(key) / US.regions),
+      figure(all(key)),
+      (all(key) * DEFAULT_PRICES[unit]).toFixed(2),
+    ]),
+    ['total', '', '', all('dollars').toFixed(2)],
+  ],
+);
+
+// With one size of Lambda, GB-seconds tell the time.
+const flat = { concurrency: 1, largeMemoryMb: DEFAULT_FLEET.memoryMb };
+const minutes = (gbSeconds) => figure((gbSeconds * 1024) / DEFAULT_FLEET.memoryMb / 60, 2);
+const total = project(NATIONAL_TILE_SIZE, flat)('gbSeconds');
+console.log(`
+The mean region takes ${figure(all('cpuSeconds') / US.regions)} CPU s, and ${minutes(total / US.regions)} min with waiting.
+All take ${minutes(total / US.lambdas)} min on ${US.lambdas} Lambdas.
+One of 6 times the mean area takes ${minutes(estimateRegion(6, NATIONAL_TILE_SIZE, flat).gbSeconds)} min.
+Results take ${figure(shown.resultBytes / shown.width / shown.height)} bytes a cell.`);

@@ -13,11 +13,22 @@ width, height, seed = map(int, sys.argv[3:])
 rows, cols = np.arange(height)[:, None], np.arange(width)[None, :]
 
 
+def self_affine(exponent, longest):
+    """White noise filtered to a power law, with a standard deviation of 1."""
+    frequency = np.hypot(np.fft.fftfreq(height)[:, None], np.fft.rfftfreq(width)[None, :]) + 1 / longest
+    white = np.random.default_rng(seed).normal(size=(height, width))
+    z = np.fft.irfft2(np.fft.rfft2(white) / frequency**exponent, (height, width))
+    return z / z.std()
+
+
 def fractal():
-    """Self-affine hills on a slope, made by filtering white noise. It shares nothing with `landscape`."""
-    frequency = np.hypot(np.fft.fftfreq(height)[:, None], np.fft.rfftfreq(width)[None, :]) + 1 / 400
-    z = np.fft.irfft2(np.fft.rfft2(np.random.default_rng(seed).normal(size=(height, width))) / frequency**2.2, (height, width))
-    return 800 + 12 * z / z.std() - 0.3 * rows - 0.1 * cols
+    """Rounded hills and closed basins on a slope."""
+    return 800 + 12 * self_affine(2.2, 400) - 0.3 * rows - 0.1 * cols
+
+
+def ridges():
+    """Sharp, winding valleys that fall to the west."""
+    return 300 + 35 * np.abs(self_affine(2.6, 700)) + 0.2 * cols
 
 
 def watershed():
@@ -28,7 +39,7 @@ def watershed():
     return np.where(inside, terrain.landscape(seed)(rows, cols), -9999)
 
 
-z = {"landscape": lambda: terrain.landscape(seed)(rows, cols), "fractal": fractal, "watershed": watershed}[kind]()
+z = {"landscape": lambda: terrain.landscape(seed)(rows, cols), "fractal": fractal, "ridges": ridges, "watershed": watershed}[kind]()
 place = dict(crs=terrain.CRS, transform=rasterio.transform.from_origin(terrain.WEST, terrain.NORTH, terrain.CELL_M, terrain.CELL_M))
 layout = dict(driver="GTiff", tiled=True, blockxsize=512, blockysize=512, compress="deflate", predictor=3)
 with rasterio.open(path, "w", width=width, height=height, count=1, dtype="float32", nodata=-9999, **place, **layout) as file:

@@ -17,9 +17,12 @@ const mounts = { mounts: { minSize: 10 } };
 const filter = { filter: { kind: 'mean' } };
 const JOBS = { depressions, drainage, ponds: PONDS, whole, mounts, filter, all: { ...whole, ...mounts, ...filter } };
 
+/** The other kinds of terrain are held out. */
+const FITTED = ['landscape', 'fractal'];
+
 const sample = (terrain, width, height, tileSize, lambdas, job) => ({
   name: `${terrain}-${width}x${height}-${tileSize}-${lambdas}-${job}`,
-  ...{ terrain, width, height, tileSize, lambdas, jobName: job, job: JOBS[job], fitted: terrain === 'landscape' },
+  ...{ terrain, width, height, tileSize, lambdas, jobName: job, job: JOBS[job], fitted: FITTED.includes(terrain) },
 });
 
 /** In rising tile size, so that the peak memory of a warm Lambda belongs to the latest. */
@@ -30,13 +33,16 @@ export const SAMPLES = [
   sample('landscape', 2000, 500, 512, 1, 'all'),
   sample('landscape', 2048, 2048, 512, 1, 'drainage'),
   sample('fractal', 2200, 1500, 512, 3, 'ponds'),
+  sample('ridges', 1900, 1400, 512, 1, 'ponds'),
   sample('landscape', 2100, 2100, 1024, 3, 'whole'),
   sample('landscape', 3000, 1100, 1024, 1, 'filter'),
   sample('landscape', 2500, 1500, 1024, 3, 'depressions'),
   sample('fractal', 2500, 1800, 1024, 1, 'whole'),
+  sample('ridges', 2300, 1300, 1024, 3, 'whole'),
   sample('landscape', 2400, 1600, 2048, 1, 'mounts'),
   sample('landscape', 4096, 2048, 2048, 3, 'ponds'),
   sample('fractal', 3000, 2500, 2048, 1, 'depressions'),
+  sample('ridges', 4200, 2100, 2048, 3, 'depressions'),
   sample('watershed', 3600, 2800, 2048, 1, 'ponds'),
   sample('landscape', 4096, 4096, 4096, 1, 'ponds'),
 ];

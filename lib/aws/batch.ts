@@ -19,7 +19,7 @@ import { priced } from '../cost/usage.js';
 import { MANIFEST_NAME } from '../engine/manifest.js';
 import type { Cloud } from './cloud.js';
 import type { BatchEvent } from './events.js';
-import { findState, readRecord } from './records.js';
+import { findState, type RunRecord, recordAddress } from './records.js';
 import { cancelRun, describeRun, retryRun, runIdFor, startRun } from './runs.js';
 import { S3Store } from './s3-store.js';
 import { planForCloud } from './service.js';
@@ -104,7 +104,8 @@ function driverFor(cloud: Cloud, batch: Batch): Driver {
       return id;
     },
     async outcome({ run: runId = '' }) {
-      const { value: record } = await readRecord(cloud, runId);
+      const record = (await cloud.s3.getJson<RunRecord>(recordAddress(cloud, runId)))?.value;
+      if (!record) return { dollars: 0, error: `the record of run ${runId} has been deleted` };
       const run = await describeRun(cloud, record);
       if (!isFinished(run)) return undefined;
       const state = await findState(cloud, { runId, attempt: record.attempt });

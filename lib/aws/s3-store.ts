@@ -42,8 +42,10 @@ export class S3Store implements Store {
   async getRange(key: string, offset: number, length: number): Promise<Uint8Array> {
     if (length <= 0) return new Uint8Array();
     const object = await this.s3.get(this.address(key), { offset, length });
-    if (!object) throw new ServiceError(`${urlOf(this.address(key))} is missing`);
-    return object.bytes;
+    if (!object && !(await this.s3.head(this.address(key)))) {
+      throw new ServiceError(`${urlOf(this.address(key))} is missing`);
+    }
+    return object?.bytes ?? new Uint8Array();
   }
 
   async list(prefix: string): Promise<{ key: string; size: number }[]> {

@@ -91,7 +91,7 @@ export class S3 {
     return this.request('reads', address, (client) => client.send(new HeadObjectCommand(address)), [404]);
   }
 
-  /** Undefined if there is no such object. The bytes have a buffer of their own. */
+  /** Undefined if there is no such object, or the range lies past its end. The bytes have a buffer of their own. */
   async get(
     address: Address,
     range?: { offset: number; length: number },
@@ -99,7 +99,7 @@ export class S3 {
     const Range = range && `bytes=${range.offset}-${range.offset + range.length - 1}`;
     for (let attempt = 1; ; attempt++) {
       const command = new GetObjectCommand({ ...address, Range });
-      const reply = await this.request('reads', address, (client) => client.send(command), [404]);
+      const reply = await this.request('reads', address, (client) => client.send(command), [404, 416]);
       if (!reply) return undefined;
       try {
         const bytes = await collect(reply.Body as AsyncIterable<Uint8Array>, reply.ContentLength ?? 0);

@@ -35,6 +35,9 @@ export function estimateShape(plan: Plan, shape: Shape, options: EstimateOptions
   ]);
   const unfitted = new Set(steps.filter(({ name }) => !model[name]).map(({ name }) => name.split('.')[0]));
   const notes = ['Storage, downloads and retries are left out.'];
+  if (plan.products.includes('groundwater')) {
+    notes.push("Groundwater's work follows the area of the valley bottoms, so it may be a few times more or less.");
+  }
   if (unfitted.size > 0) {
     notes.push(`Only a rough figure is counted for ${[...unfitted].join(', ')}: their work follows more than the DEM.`);
   }

@@ -20,6 +20,8 @@ describe('the S3 store', () => {
     expect(await store.get('a')).toEqual(new Uint8Array());
     expect(await store.get('absent')).toBeUndefined();
     expect(await store.getRange('b/é +1', 2, 10)).toEqual(Uint8Array.of(3, 4));
+    expect(await store.getRange('b/é +1', 4, 10)).toEqual(new Uint8Array());
+    await expect(store.getRange('absent', 0, 1)).rejects.toThrow('is missing');
     expect(await store.list('')).toEqual([
       { key: 'a', size: 0 },
       { key: 'b/é +1', size: 4 },
