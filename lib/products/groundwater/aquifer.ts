@@ -1,5 +1,7 @@
 /** Puts the aquifer's properties on the DEM's grid, and decides which cells are in the model. */
+
 import { InputError } from '../../base/errors.js';
+import { roundToDigits } from '../../base/round.js';
 import { TaskValues } from '../../engine/scratch.js';
 import type { Context } from '../../engine/step.js';
 import type { Layer, Tiles } from '../../engine/tiles.js';
@@ -87,7 +89,7 @@ export const aquiferStep = demFrame.tileStep(
       if (fault >= 0) {
         const { col, row, width } = tiles.window(tile);
         const [x, y] = cellCentre(tiles.grid, col + (fault % width), row + Math.floor(fault / width));
-        const found = `${Number(cells[fault].toPrecision(6))} at x ${x}, y ${y}`;
+        const found = `${roundToDigits(cells[fault], 6)} at x ${x}, y ${y}`;
         throw new InputError(`${sourceOf(options, key)} gives ${found}; expected ${PROPERTIES[key].expected}`);
       }
       census.values[key] = { wanted, missing };

@@ -1,4 +1,5 @@
 /** Writes the model as MODFLOW-2005 input, in free format, a band of rows at a time. */
+import { roundToDigits } from '../../base/round.js';
 import type { Context, Step } from '../../engine/step.js';
 import type { Layer, Tiles } from '../../engine/tiles.js';
 import { cellSize } from '../../raster/grid.js';
@@ -25,8 +26,8 @@ const NO_HEAD = -9999;
 /** The fewest digits from seven up that give the same float32, which is what MODFLOW reads. */
 function real(value: number): string {
   const single = Math.fround(value);
-  const short = Number(single.toPrecision(7));
-  return `${Math.fround(short) === single ? short : Number(single.toPrecision(9))}`;
+  const short = roundToDigits(single, 7);
+  return `${Math.fround(short) === single ? short : roundToDigits(single, 9)}`;
 }
 
 function rowText(count: number, valueAt: (index: number) => number): string {

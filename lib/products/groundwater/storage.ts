@@ -1,5 +1,5 @@
 /** The run's totals: `storage.csv`, and the product's part of the report. */
-import { roundTo } from '../../base/round.js';
+import { formatWhole, roundTo, roundToDigits } from '../../base/round.js';
 import { publishTable } from '../../engine/publish.js';
 import { RunValue } from '../../engine/scratch.js';
 import type { Context, Step } from '../../engine/step.js';
@@ -20,10 +20,9 @@ interface Row extends Fit {
 const runTotals = new RunValue<{ areaM2: number; rows: Row[] }>('groundwater/storage');
 
 const COLUMNS = ['scenario', 'pond_storage', 'groundwater_storage', 'residual', 'budget_error'];
-const brief = (value: number): number => Number(value.toPrecision(2));
+const brief = (value: number): number => roundToDigits(value, 2);
 const cellsOf = (row: Row) => [row.setting, row.pondM3, row.groundM3, brief(row.residual), brief(row.budgetError)];
 const nameOf = ({ setting }: Row): string => SETTING_NAMES[setting];
-const whole = (value: number): string => Math.round(value).toLocaleString('en-US');
 
 export const storageStep: Step = {
   name: 'groundwater.storage',
@@ -49,7 +48,9 @@ export const storageStep: Step = {
     const areaM2 = sum(({ areaUnits }) => areaUnits) / UNITS_PER_M2;
     const cutOff = sum((totals) => totals.cutOff);
     if (cutOff > 0 && areaM2 > 0) {
-      context.warn(`The groundwater model leaves out ground that touches no stream: ${whole(cutOff)} of its cells.`);
+      context.warn(
+        `The groundwater model leaves out ground that touches no stream: ${formatWhole(cutOff)} of its cells.`,
+      );
     }
     await runTotals.put(context, { areaM2, rows });
     await publishTable(context, 'groundwater/storage.csv', COLUMNS, rows.map(cellsOf));
@@ -69,8 +70,8 @@ export async function summarize(context: Context): Promise<Summary> {
   const [lo, mid, hi] = rows;
   return {
     lead:
-      `With dams of middle height, the ground stores ${whole(mid.groundM3)} m³ more water over ${over}, beside ` +
-      `${whole(mid.pondM3)} m³ in the ponds. Low and high dams give ${whole(lo.groundM3)} and ${whole(hi.groundM3)} m³.`,
+      `With dams of middle height, the ground stores ${formatWhole(mid.groundM3)} m³ more water over ${over}, beside ` +
+      `${formatWhole(mid.pondM3)} m³ in the ponds. Low and high dams give ${formatWhole(lo.groundM3)} and ${formatWhole(hi.groundM3)} m³.`,
     totals: [
       ...rows.map((row) => ({
         key: `pond_storage_${row.setting}`,
