@@ -8,6 +8,7 @@ import {
   readSync,
   renameSync,
   rmSync,
+  statfsSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
@@ -88,6 +89,13 @@ export class FolderStore implements Store {
 
   async getRange(key: string, offset: number, length: number): Promise<Uint8Array> {
     return readFileRange(join(this.folder, key), offset, length);
+  }
+
+  freeBytes(): number {
+    mkdirSync(this.folder, { recursive: true });
+    const { bavail, bsize, blocks } = statfsSync(this.folder);
+    // Some network file systems report no size at all.
+    return blocks > 0 ? bavail * bsize : Number.POSITIVE_INFINITY;
   }
 
   async list(prefix: string): Promise<{ key: string; size: number }[]> {

@@ -21,6 +21,8 @@ export interface Store {
   getRange(key: string, offset: number, length: number): Promise<Uint8Array>;
   /** Every object under `prefix`, which is empty or ends in `/`, sorted by key. */
   list(prefix: string): Promise<{ key: string; size: number }[]>;
+  /** How much more it can hold, where there is a limit. */
+  freeBytes?(): number;
 }
 
 export async function putJson(store: Store, key: string, value: unknown): Promise<void> {

@@ -18,6 +18,7 @@ import {
 } from './options.js';
 import { readDem } from './read.js';
 import { moveBounds, readRegion } from './region.js';
+import { checkRoom } from './room.js';
 import { addTallies, type DemFacts, NO_CELLS, summarizeDem, type Tally, tallyCells } from './summary.js';
 import { type Survey, surveyDem } from './survey.js';
 
@@ -109,6 +110,7 @@ export const dem = defineProduct({
       title: 'Split: find the grid',
       async run(context) {
         const found = await surveyDem(context);
+        await checkRoom(context, found);
         await survey.put(context, found);
         await demFrame.define(context, found.grid);
       },
