@@ -3,6 +3,7 @@ import { resolveLocation } from '../base/location.js';
 import type { Opener } from '../base/source.js';
 import type { Product } from '../engine/product.js';
 import type { Job, Plan } from '../engine/step.js';
+import { dem, hasDem } from '../products/dem/index.js';
 import { PRODUCTS } from '../products/index.js';
 import { JobError, parseOrExplain } from './problems.js';
 import { DEFAULT_TILE_SIZE, jobSchema, MAX_TILE_SIZE, tileSizeSchema } from './schema.js';
@@ -40,6 +41,8 @@ export function planJob(
     }
   };
   for (const product of products) if (product.wanted?.(job) ?? job[product.section.name] !== undefined) add(product);
+  // A region that bounds no other product asks for its DEM.
+  if (active.size === 0 && hasDem(job)) add(dem);
   if (active.size === 0) throw new JobError(name, [{ key: 'dem', message: 'the job has no DEM and names no product' }]);
   for (const product of active) {
     const problems = product.check?.(job) ?? [];

@@ -96,7 +96,7 @@ async function gatherFacts(context: Context): Promise<void> {
 }
 
 const isPublished = async (context: Context): Promise<boolean> =>
-  asksForDemFile(context.job) || (await facts.get(context)).warped;
+  asksForDemFile(context) || (await facts.get(context)).warped;
 
 export const dem = defineProduct({
   section: demSection,

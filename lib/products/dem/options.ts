@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Problem } from '../../engine/product.js';
 import { inputPath, Section } from '../../engine/section.js';
-import type { Job } from '../../engine/step.js';
+import type { Job, Plan } from '../../engine/step.js';
 import { type Bounds, crsSchema } from '../../raster/crs.js';
 import { vectorKeys } from '../../vector/index.js';
 
@@ -98,10 +98,7 @@ export const demSettings = [
   filterSection,
 ] as const;
 
-const NOT_PRODUCTS = ['version', 'formats', 'report', demSection.name, ...demSettings.map(({ name }) => name)];
 const has = (job: Job, ...sections: Section[]): boolean => sections.some((section) => section.find(job) !== undefined);
-const namesProduct = (job: Job): boolean =>
-  Object.keys(job).some((key) => job[key] !== undefined && !NOT_PRODUCTS.includes(key));
 
 /** Whether the job gives a DEM, or a region to read one for. It is read only if `dem` is among the plan's products. */
 export function hasDem(job: Job): boolean {
@@ -110,13 +107,12 @@ export function hasDem(job: Job): boolean {
 
 /** A region that only bounds another product, such as climate, does not call for a download. */
 export function wantsDem(job: Job): boolean {
-  const asked = has(job, demSection, nodataSection, unitSection, resolutionSection, filterSection);
-  return asked || (has(job, regionSection) && !namesProduct(job));
+  return has(job, demSection, nodataSection, unitSection, resolutionSection, filterSection);
 }
 
 /** Whether the job filters, clips or warps the DEM, or asks for nothing else. */
-export function asksForDemFile(job: Job): boolean {
-  return has(job, regionSection, crsSection, resolutionSection, filterSection) || !namesProduct(job);
+export function asksForDemFile({ job, products }: Plan): boolean {
+  return has(job, regionSection, crsSection, resolutionSection, filterSection) || products.length === 1;
 }
 
 export function isInDegrees([west, south, east, north]: Bounds): boolean {
