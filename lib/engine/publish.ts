@@ -8,8 +8,7 @@ import { Section } from './section.js';
 import type { Context } from './step.js';
 import type { Part, StoredRange } from './store.js';
 
-export type { Value } from '../table/write.js';
-export type { Field, LayerSchema, OutputFeature } from '../vector/write/layer.js';
+export type { Field, LayerSchema, OutputFeature, Value } from '../vector/write/layer.js';
 
 const formatSchema = z.enum(['gpkg', 'geojson', 'shp']);
 type Format = z.output<typeof formatSchema>;

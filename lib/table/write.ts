@@ -1,7 +1,6 @@
 /** CSV output: UTF-8, commas, line feeds, and an empty cell for a missing value. */
+import type { Value } from '../vector/write/layer.js';
 
-/** NaN, infinities, null and undefined are missing. Numbers are written in full, so round them first. */
-export type Value = string | number | boolean | null | undefined;
 export type Rows = Iterable<ArrayLike<Value>> | AsyncIterable<ArrayLike<Value>>;
 
 const PIECE_CHARS = 1 << 18;

@@ -2,8 +2,9 @@
  * Writes a shapefile's attributes. A column's width is known only at the end, so values are first kept as a length
  * byte and text, and padded when the file is put together.
  */
-import type { Value } from '../../table/write.js';
+
 import { ByteWriter } from './bytes.js';
+import type { Value } from './layer.js';
 import { type Field, type OutputFile, storedValue } from './layer.js';
 
 const MAX_TEXT_BYTES = 254;

@@ -1,7 +1,9 @@
 import type { Bounds, Crs } from '../../raster/crs.js';
-import type { Value } from '../../table/write.js';
 import type { GeometryKind } from '../layer.js';
 import type { ByteWriter } from './bytes.js';
+
+/** NaN, infinities, null and undefined are missing. Numbers are written in full, so round them first. */
+export type Value = string | number | boolean | null | undefined;
 
 export interface Field {
   name: string;
