@@ -3,7 +3,7 @@ import { FolderStore } from '../../lib/engine/folder-store.js';
 import { fromFunction, Project } from '../support/project.js';
 
 /** Runs a DEM of 200 × 200 cells, with heights in its first `columns`, where 100 kB are free. */
-async function runOnSmallDisk(columns) {
+async function runOnSmallDisk(columns, job = {}) {
   const free = vi.spyOn(FolderStore.prototype, 'freeBytes').mockReturnValue(100_000);
   onTestFinished(() => free.mockRestore());
   const project = new Project();
@@ -11,13 +11,17 @@ async function runOnSmallDisk(columns) {
     'dem.tif',
     fromFunction(200, 200, (col, row) => (col < columns ? col + row : Number.NaN)),
   );
-  return project.run({ dem: 'dem.tif', report: false });
+  return project.run({ dem: 'dem.tif', report: false, ...job });
 }
 
 test('a DEM too large for the disk is refused', async () => {
-  await expect(runOnSmallDisk(200)).rejects.toThrow("the DEM's 200 × 200 cells need more than the 0.0001 GB");
+  await expect(runOnSmallDisk(450)).rejects.toThrow("the DEM's 200 × 200 cells need more than the 0.0001 GB");
 });
 
 test('one as large that is mostly nodata runs', async () => {
-  expect((await runOnSmallDisk(20)).manifest.totals.dem[0]).toMatchObject({ key: 'cells', value: 4000 });
+  expect((await runOnSmallDisk(45)).manifest.totals.dem[0]).toMatchObject({ key: 'cells', value: 9000 });
+});
+
+test('but not if it is to be filled, which takes room for every cell', async () => {
+  await expect(runOnSmallDisk(45, { depressions: {} })).rejects.toThrow('need more than');
 });

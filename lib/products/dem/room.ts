@@ -6,6 +6,8 @@ import type { Survey } from './survey.js';
 
 /** The heights as float32, and one surface made from them. Most jobs need more, so none that would fit is refused. */
 const LEAST_BYTES_PER_CELL = 8;
+/** Filling keeps a basin label for every cell, even an empty one. */
+const LABEL_BYTES = 2;
 const PROBES_A_SIDE = 12;
 const PROBE_CELLS = 32;
 
@@ -23,10 +25,10 @@ export async function checkRoom(context: Context, survey: Survey): Promise<void>
   const { grid } = survey;
   const freeBytes = context.scratch.freeBytes?.() ?? Number.POSITIVE_INFINITY;
   const fullBytes = grid.width * grid.height * LEAST_BYTES_PER_CELL;
-  if (fullBytes <= freeBytes) return;
+  let neededBytes = context.products.includes('fill') ? grid.width * grid.height * LABEL_BYTES : 0;
+  if (neededBytes + fullBytes <= freeBytes) return;
   const [width, height] = [grid.width, grid.height].map((side) => Math.min(side, PROBE_CELLS));
   const along = (length: number, step: number): number => Math.floor((length * (step + 0.5)) / PROBES_A_SIDE);
-  let neededBytes = 0;
   for (let probe = 0; probe < PROBES_A_SIDE ** 2; probe++) {
     const col = along(grid.width - width, probe % PROBES_A_SIDE);
     const row = along(grid.height - height, Math.floor(probe / PROBES_A_SIDE));
