@@ -26,7 +26,7 @@ test.each([
   [{ depressions: {} }, /job\.json: dem: /],
   [{}, /no DEM and names no product/],
   [[], 'job.json: expected an object in { }, found []'],
-  [{ version: 2, dem: 'a.tif' }, 'job.json: version: expected 1, found 2'],
+  [{ version: 2, dem: 'a.tif' }, /job\.json: version: 2 is newer than hydrotile/],
 ])('%j is refused with its cause', (job, message) => {
   expect(() => plan(job)).toThrow(message);
 });

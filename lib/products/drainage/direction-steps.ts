@@ -5,6 +5,7 @@ import type { Context, Plan, Step } from '../../engine/step.js';
 import { defineLayer, type Tiles } from '../../engine/tiles.js';
 import type { Grid } from '../../raster/grid.js';
 import { openRaster, type Raster } from '../../raster/open.js';
+import { offsetIn } from '../../raster/warp.js';
 import { copyOverlap, padWindow } from '../../raster/window.js';
 import { demFrame } from '../dem/index.js';
 import { filledElevation } from '../fill/index.js';
@@ -92,15 +93,9 @@ export async function finishDirections(context: Context, tiles: Tiles, tile: num
 
 /** The raster's column and row at the DEM's corner. Directions cannot be resampled, so the cells must coincide. */
 function shiftTo({ grid, name }: Raster, dem: Grid): [cols: number, rows: number] {
-  const cols = (dem.west - grid.west) / grid.cellWidth;
-  const rows = (grid.north - dem.north) / grid.cellHeight;
-  const misfits = [
-    cols - Math.round(cols),
-    rows - Math.round(rows),
-    dem.width * (dem.cellWidth / grid.cellWidth - 1),
-    dem.height * (dem.cellHeight / grid.cellHeight - 1),
-  ];
-  if (misfits.every((cells) => Math.abs(cells) < 0.01)) return [Math.round(cols), Math.round(rows)];
+  // Cells that coincide are the same cells, however each file spells its CRS.
+  const offset = offsetIn({ ...grid, crs: null }, dem);
+  if (offset) return [offset.col, offset.row];
   const describe = (each: Grid): string => `${each.cellWidth} × ${each.cellHeight} from (${each.west}, ${each.north})`;
   throw new InputError(
     `${name}: its cells are ${describe(grid)}, but the DEM's are ${describe(dem)}. Directions cannot be resampled; leave out "drainage.direction" to derive them.`,
