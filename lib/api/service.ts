@@ -5,7 +5,7 @@ import { estimateSchema, usageSchema } from '../cost/usage.js';
 import { tileSizeSchema } from '../job/schema.js';
 
 /** S3 takes no more in one PUT. */
-export const MAX_UPLOAD_BYTES = 5 * 2 ** 30;
+const MAX_UPLOAD_BYTES = 5 * 2 ** 30;
 
 export const runIdSchema = z.string().regex(/^[\w-]{1,64}$/);
 

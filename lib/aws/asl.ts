@@ -4,7 +4,7 @@ import type { Step } from '../engine/step.js';
 import { STEPS } from '../job/steps.js';
 import { END, shardsOf } from './events.js';
 
-export const FUNCTIONS = ['Work', 'LargeWork', 'Control', 'Batch'] as const;
+type FunctionName = 'Work' | 'LargeWork' | 'Control' | 'Batch';
 type States = Record<string, object>;
 
 const backOff = (IntervalSeconds: number, MaxAttempts: number) => ({
@@ -23,7 +23,7 @@ const RETRY = [
   { ErrorEquals: ['States.ALL'], ...backOff(2, 5) },
 ];
 
-function task(name: (typeof FUNCTIONS)[number], Parameters: object, rest: object): object {
+function task(name: FunctionName, Parameters: object, rest: object): object {
   return { Type: 'Task', Resource: `\${${name}}`, Parameters, TimeoutSeconds: 960, Retry: RETRY, ...rest };
 }
 

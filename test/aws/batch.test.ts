@@ -5,13 +5,17 @@ import { handler } from '../../functions/batch.js';
 import { jobFor, readBatch } from '../../lib/batch/batch-file.js';
 import { advance, hasWorkLeft, openLedger } from '../../lib/batch/ledger.js';
 import { localInputs } from '../../lib/local/inputs.js';
+import { encodeCog } from '../../lib/raster/cog/encode.js';
+import { epsgCrs } from '../../lib/raster/crs.js';
 import { RemoteStack } from '../../lib/remote/stack.js';
+import { flakyServer } from '../support/flaky-server.js';
 import { Project } from '../support/project.js';
+import { terrain } from '../support/terrain.js';
 import { lambdaContext, machineArn } from './interpreter.js';
 import { standIn } from './stand-in.js';
-import { demBytes } from './user.js';
+import { demBytes, expectSameOutputs, folderOutputs } from './user.js';
 
-const { user, interpreter } = await standIn();
+const { user, interpreter, configure } = await standIn();
 const rowsOf = (text) => parse(text, { columns: true });
 const statusesOf = ({ rows }) => rows.map(({ status }) => status);
 
@@ -172,6 +176,40 @@ describe('a batch on AWS', () => {
     const again = await runToEnd(await batchOf('tight', { overwrite: true }));
     expect(again.rows).toMatchObject([{ status: 'succeeded', run }]);
     expect(JSON.parse(await user.text(`runs/${run}/run.json`)).attempt).toBe(2);
+  });
+
+  it('runs a HUC8 from the WBD and 3DEP, past one that does not exist', async () => {
+    const cell = 1 / 10800;
+    const grid = {
+      width: 60,
+      height: 60,
+      west: -121.6,
+      north: 39.5,
+      cellWidth: cell,
+      cellHeight: cell,
+      crs: epsgCrs(4269),
+    };
+    const tile = await encodeCog(
+      { grid, type: 'float32', nodata: -999999, resampling: 'mean' },
+      terrain(1, 60, 60).cells,
+    );
+    const ring = [
+      [5, 5],
+      [55, 5],
+      [30, 55],
+      [5, 5],
+    ].map(([x, y]) => [grid.west + x * cell, grid.north - y * cell]);
+    const features = [{ type: 'Feature', geometry: { type: 'Polygon', coordinates: [ring] }, properties: {} }];
+    const answer = ({ path, query }) =>
+      path.endsWith('n40w122.tif') ? tile : { features: query.where.includes('18020111') ? features : [] };
+    const server = await flakyServer(answer, ['3DEP', 'WBD']);
+    configure({ allowedHosts: [server.url] });
+
+    const { rows } = await runToEnd(await batchOf('sheds', { regions: ['99999999', '18020111'] }));
+    expect(rows).toMatchObject([{ error: expect.stringContaining('no watershed') }, { status: 'succeeded' }]);
+    expect(server.requests.filter(({ query }) => query.where?.includes('18020111'))).toHaveLength(1);
+    const local = await new Project().run({ region: { huc8: '18020111' } });
+    expectSameOutputs(await user.outputs({ id: rows[1].run }), folderOutputs(local.out));
   });
 
   it('runs once at a time, hands over before its history is full, and can be cancelled', async () => {

@@ -52,6 +52,8 @@ describe('the committed state machine', () => {
       usage,
       estimate: { cells: 2400, dollars: estimate.dollars },
     });
+    // Loose, so that a change to one step does not call for a new fit.
+    expect(Math.abs(Math.log((estimate.reads + estimate.writes) / made.length))).toBeLessThan(0.25);
     expect(usage.transitions).toBe(executionOf(run).transitions);
     expect((usage.reads + usage.writes) / made.length).toBeCloseTo(1, 1);
     expect(await user.keys(`work/${run.id}/`, 'scratch')).toEqual([]);

@@ -72,6 +72,8 @@ async function startMiniStack(port, folder) {
     GATEWAY_PORT: `${port}`,
     TMPDIR: folder,
     LAMBDA_EXECUTOR: 'local',
+    // It drops the names of errors, so even a fault of an input is retried. This shortens the pauses.
+    SFN_WAIT_SCALE: '0.1',
     // It must open no other port, and leave the machine's containers alone.
     SFTP_ENABLED: 'false',
     IOT_MTLS_ENABLED: 'false',
