@@ -22,14 +22,15 @@ function candidates(step, figures) {
     return { tasks, reads: requests, writes: requests, cpuSeconds: [...bulk, 'shards'], megabytes: bulk }[figures];
   }
   if (figures === 'tasks') return ['once', 'tiles'];
-  if (figures === 'cpuSeconds') return ['once', 'shards', 'megacells'];
+  const reading = step === 'dem.split' ? ['megacells', 'warpedMegacells'] : [];
+  if (figures === 'cpuSeconds') return [...new Set(['once', 'shards', 'megacells', ...reading])];
   if (figures === 'megabytes') return ['megacells'];
   if (/^(publish|report\.write)/.test(step)) return ['once', 'tiles', 'rasters'];
   return [
     ...OVERHEAD,
     'tiles',
     ...(figures === 'reads' ? ['neighbours'] : []),
-    ...(step === 'dem.split' ? ['megacells'] : []),
+    ...(figures === 'reads' ? reading : []),
   ];
 }
 
@@ -124,8 +125,8 @@ const NATIONAL_TILE_SIZE = 4096;
 
 function estimateRegion(area, tileSize, fleet) {
   const side = Math.round(Math.sqrt((area * US.boxFactor * US.cells) / US.regions));
-  // A region that is clipped or warped also publishes its DEM.
-  const shape = { width: side, height: side, tileSize, rasters: { ...shown.shape.rasters, dem: 1 } };
+  // 3DEP is warped to metres, and the result is published.
+  const shape = { width: side, height: side, tileSize, warped: true, rasters: { ...shown.shape.rasters, dem: 1 } };
   return estimateShape({ ...shown.plan, tileSize }, shape, { model, fleet: { ...DEFAULT_FLEET, ...fleet } });
 }
 

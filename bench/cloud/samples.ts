@@ -15,7 +15,17 @@ export const PONDS = { ...depressions, ...drainage, dams: { density: 5, capacity
 const whole = { ...PONDS, groundwater: { conductivity: 1e-5, fraction: 0.2, valleyHeight: 10 } };
 const mounts = { mounts: { minSize: 10 } };
 const filter = { filter: { kind: 'mean' } };
-const JOBS = { depressions, drainage, ponds: PONDS, whole, mounts, filter, all: { ...whole, ...mounts, ...filter } };
+const warp = { crs: 'EPSG:5070', resolution: 10 };
+const JOBS = {
+  warp,
+  depressions,
+  drainage,
+  ponds: PONDS,
+  whole,
+  mounts,
+  filter,
+  all: { ...whole, ...mounts, ...filter },
+};
 
 /** The other kinds of terrain are held out. */
 const FITTED = ['landscape', 'fractal'];
@@ -42,6 +52,7 @@ export const SAMPLES = [
   sample('landscape', 2400, 1600, 2048, 1, 'mounts'),
   sample('landscape', 4096, 2048, 2048, 3, 'ponds'),
   sample('fractal', 3000, 2500, 2048, 1, 'depressions'),
+  sample('landscape', 4096, 2048, 2048, 1, 'warp'),
   sample('ridges', 4200, 2100, 2048, 3, 'depressions'),
   sample('watershed', 3600, 2800, 2048, 1, 'ponds'),
   sample('landscape', 4096, 4096, 4096, 1, 'ponds'),

@@ -1,5 +1,6 @@
 /** How an attempt at a run begins and ends. */
 import { describeError } from '../api/service.js';
+import { DAY_MS } from '../base/days.js';
 import { VERSION } from '../base/package.js';
 import { mapLimited } from '../base/prefetch.js';
 import { estimateRun } from '../cost/estimate.js';
@@ -30,7 +31,6 @@ import { nextOf } from './work.js';
 
 /** The name under which opening and closing are metered. */
 const CONTROL = 'run';
-const DAY_MS = 86_400_000;
 
 /** Begins an attempt, from where the last one stopped if its work is still good. */
 export async function openRun(cloud: Cloud, attempt: Attempt): Promise<Next> {

@@ -1,3 +1,4 @@
+import { withPublicUrls } from '../base/location.js';
 import type { Caught } from './events.js';
 
 const MAX_LENGTH = 4000;
@@ -26,6 +27,7 @@ export function explainFailure({ Error: name, Cause }: Caught): string {
   } catch {
     // It is plain text.
   }
+  message = withPublicUrls(message);
   if (name === 'InputError' || name === 'ServiceError') return message.slice(0, MAX_LENGTH);
   const line = `${name}: ${message}`.slice(0, MAX_LENGTH);
   return ADVICE.find(([sign]) => sign.test(line))?.[1] ?? line;

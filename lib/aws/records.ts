@@ -54,7 +54,7 @@ export async function readRecord(cloud: Cloud, id: string): Promise<Tagged<RunRe
 }
 
 /** The attempt was cancelled, or a later one has begun. The state machine does not retry this. */
-export class RunStopped extends Error {
+class RunStopped extends Error {
   override name = 'RunStopped';
 }
 

@@ -3,6 +3,7 @@ import { ApiClient } from '../api/client.js';
 import { describeError, type Run } from '../api/service.js';
 import { InputError } from '../base/errors.js';
 import { fileNameOf } from '../base/location.js';
+import { counted } from '../base/round.js';
 import { formatDollars, hasWorkLeft, tally } from '../batch/ledger.js';
 import { loadPlan } from '../local/run.js';
 import { download } from '../remote/download.js';
@@ -91,5 +92,5 @@ export async function cancel(id: string | undefined, flags: Flags): Promise<void
   if (id && !flags.batch) return console.log(`${id}  ${(await new ApiClient(apiUrl(flags)).cancel(id)).status}`);
   if (id || !flags.batch) throw new InputError("give a run's id or --batch, but not both");
   const regions = await (await connect(flags)).cancelBatch(flags.batch);
-  console.log(`${flags.batch}  stopped; ${regions} running ${regions === 1 ? 'region' : 'regions'} cancelled`);
+  console.log(`${flags.batch}  stopped; ${counted(regions, 'running region')} cancelled`);
 }

@@ -94,7 +94,9 @@ function estimateStep(step: Step, model: StepModel, shape: Shape, fleet: Fleet):
 export async function findShape(lender: Host, plan: Plan): Promise<Shape> {
   const host = { ...lender, scratch: new MemoryStore(), results: new MemoryStore() };
   const own = stepsOf(plan).filter(({ name }) => name.startsWith(`${dem.section.name}.`));
-  const shape: Shape = { width: 0, height: 0, tileSize: plan.tileSize, rasters: {} };
+  const { dem: file, crs, resolution } = plan.job;
+  const warped = Boolean(!file || crs || resolution);
+  const shape: Shape = { width: 0, height: 0, tileSize: plan.tileSize, warped, rasters: {} };
   if (own.length === 0) return shape;
   const products: readonly Product[] = PRODUCTS;
   const measure = async (context: Context): Promise<void> => {

@@ -1,4 +1,4 @@
-/** The use of each step as a sum of terms in the size of the run. bench/cloud/calibrate.ts fits the coefficients. */
+/** The use of each step as a sum of terms in the size of the run. bench/cloud/fit.ts fits the coefficients. */
 import fitted from './model.json' with { type: 'json' };
 
 /** What is known of a run before it starts. */
@@ -6,6 +6,8 @@ export interface Shape {
   width: number;
   height: number;
   tileSize: number;
+  /** Whether the DEM is resampled as it is read. */
+  warped: boolean;
   /** How many rasters each product publishes. */
   rasters: Record<string, number>;
 }
@@ -27,7 +29,7 @@ const PACKS_LIKE: Record<string, string> = {
   groundwater: 'groundwater',
 };
 
-export function termsOf({ width, height, tileSize, rasters }: Shape, shards: number): Terms {
+export function termsOf({ width, height, tileSize, warped, rasters }: Shape, shards: number): Terms {
   const across = Math.ceil(width / tileSize);
   const down = Math.ceil(height / tileSize);
   const tiles = across * down;
@@ -45,6 +47,7 @@ export function termsOf({ width, height, tileSize, rasters }: Shape, shards: num
     // Pairs of a tile and one of the eight around it.
     neighbours: tiles && (3 * across - 2) * (3 * down - 2) - tiles,
     megacells,
+    warpedMegacells: warped ? megacells : 0,
     chunks,
     rasters: count,
     rasterTiles: count * tiles,

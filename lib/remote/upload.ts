@@ -4,6 +4,7 @@ import { basename, dirname, relative, sep } from 'node:path';
 import type { S3 } from '../aws/s3.js';
 import { S3Store } from '../aws/s3-store.js';
 import { FOLDERS, UPLOAD_DAYS } from '../aws/settings.js';
+import { DAY_MS } from '../base/days.js';
 import { isRemote } from '../base/location.js';
 import { mapLimited } from '../base/prefetch.js';
 import { open, readChunks, type Source } from '../base/source.js';
@@ -11,7 +12,7 @@ import { localInputs } from '../local/inputs.js';
 import { filesOf } from './companions.js';
 
 /** A copy older than this is sent again, so that it cannot expire while it is needed. */
-const FRESH_MS = (UPLOAD_DAYS / 2) * 86_400_000;
+const FRESH_MS = (UPLOAD_DAYS / 2) * DAY_MS;
 
 /** Sends local inputs to a stack's bucket. The same files get the same location, and are sent only once. */
 export class Uploader {

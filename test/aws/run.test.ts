@@ -202,6 +202,16 @@ describe('a failure', () => {
   });
 });
 
+it('a solve that is too large for the Lambda is refused before it starts, with advice', async () => {
+  const solve = watchStep('groundwater.solve', () => {});
+  // This leaves a task almost nothing, once Node's own share is set aside.
+  interpreter.intercept = ({ step }, call) => call(step === 'groundwater.merge' ? { memoryMb: 350.001 } : {});
+  const { depressions: _, ...chain } = CHAIN;
+  const { error } = await user.run({ dem, ...chain }, { tileSize: 48 });
+  expect(error.message).toMatch(/must be solved together.*groundwater.valleyHeight/);
+  expect(solve).not.toHaveBeenCalled();
+});
+
 describe('cancelling', () => {
   it('stops a run, shows its progress until then, and lets no late task write a result', async () => {
     const { promise: gate, resolve: open } = Promise.withResolvers();
