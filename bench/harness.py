@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import rasterio
@@ -89,16 +89,19 @@ class Bench:
 
     def measure(self, title, sides, check=None, runs=None):
         """
-        Prints and returns each side's median figures. A first, untimed round warms the caches, JIT ones included;
-        check() then compares the answers, and says how well they agree or raises.
+        Prints and returns each side's median figures. After the first round check() compares the answers, and says
+        how well they agree or raises. A peer that took over twice as long as another is not run again.
         """
         print(f"\n{title}", flush=True)
+        timed = [[self.once(side)] for side in sides]
         if check:
-            for side in sides:
-                self.once(side)
             print(f"  agreement: {check()}", flush=True)
-        rounds = [[self.once(side) for side in sides] for _ in range(runs or self.runs)]
-        medians = [Figures(*(statistics.median(values) for values in zip(*(vars(each).values() for each in column)))) for column in zip(*rounds)]
+        slowest = 2 * min((figures[0].seconds for figures in timed[1:]), default=0) if check else float("inf")
+        for _ in range((runs or self.runs) - 1):
+            for side, figures in zip(sides, timed):
+                if side is sides[0] or figures[0].seconds <= slowest:
+                    figures.append(self.once(side))
+        medians = [Figures(*map(statistics.median, zip(*map(astuple, figures)))) for figures in timed]
         for side, figures in zip(sides, medians):
             print(f"  {side.name:14} {figures}", flush=True)
             shutil.rmtree(side.out)

@@ -4,11 +4,18 @@ import terrain
 TOOLS = ["richdem", "overflow", "pyflwdir", "topotoolbox"]
 
 
+def warm_peers(bench, work, dem):
+    """The peers, after a run on a small grid has filled their JIT caches."""
+    for tool in TOOLS:
+        bench.once(bench.peer(tool, "terrain_tools.py", tool, work, terrain.dem(bench, 512)))
+    return [bench.peer(tool, "terrain_tools.py", tool, work, dem) for tool in TOOLS]
+
+
 def run(bench):
     size = bench.size(8192)
     dem = terrain.dem(bench, size)
     ours = bench.hydrotile({"dem": dem, "fill": {}})
-    peers = [bench.peer(tool, "terrain_tools.py", tool, "fill", dem) for tool in TOOLS]
+    peers = warm_peers(bench, "fill", dem)
 
     def check():
         filled = ours.read("fill/filled.tif")

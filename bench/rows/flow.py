@@ -1,13 +1,13 @@
 """Filling, flow directions and accumulation."""
 import terrain
-from rows.fill import TOOLS
+from rows.fill import warm_peers
 
 
 def run(bench):
     size = bench.size(8192)
     dem = terrain.dem(bench, size)
     ours = bench.hydrotile({"dem": dem, "fill": {}, "drainage": {"hand": False}})
-    peers = [bench.peer(tool, "terrain_tools.py", tool, "flow", dem) for tool in TOOLS]
+    peers = warm_peers(bench, "flow", dem)
 
     def check():
         # Each tool crosses flats and breaks ties in its own way, so paths differ; the catchments must not.
