@@ -10,7 +10,9 @@ import { figure, MEASURED, printTable } from './samples.js';
 const measured = JSON.parse(readFileSync(MEASURED, 'utf8'));
 
 const PACKED = ['dem', 'depressions', 'drainage', 'ponds', 'groundwater'].map((name) => `${name}Megacells`);
-const OVERHEAD = ['once', 'fanOut', 'shards'];
+const OVERHEAD = ['once', 'shards'];
+/** The second visit to a step that fans out. Samples have too few shards for a fit to tell this from their own cost. */
+const FAN_OUT = { reads: 2, writes: 1 };
 
 /** The terms that each figure of a step may follow. They are few, since the samples are. */
 function candidates(step, figures) {
@@ -55,11 +57,13 @@ function fitSum(points, names) {
 
 function fitStep(step, samples) {
   const fit = (figures) => {
-    const points = samples.map(({ shape, tasks, use, lambdas }) => ({
-      terms: termsOf(shape, countShards(tasks[step], lambdas)),
-      value: { ...use[step], tasks: tasks[step], megabytes: use[step].bytes / 1e6 }[figures],
-    }));
-    return [figures, fitSum(points, candidates(step, figures))];
+    const fanOut = stepNamed(step).tasks && FAN_OUT[figures];
+    const points = samples.map(({ shape, tasks, use, lambdas }) => {
+      const terms = termsOf(shape, countShards(tasks[step], lambdas));
+      const value = { ...use[step], tasks: tasks[step], megabytes: use[step].bytes / 1e6 }[figures];
+      return { terms, value: value - terms.fanOut * (fanOut ?? 0) };
+    });
+    return [figures, { ...fitSum(points, candidates(step, figures)), ...(fanOut && { fanOut }) }];
   };
   return Object.fromEntries(['tasks', 'cpuSeconds', 'reads', 'writes', 'megabytes'].map(fit));
 }
