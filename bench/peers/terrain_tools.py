@@ -53,7 +53,7 @@ if tool == "overflow":
     from osgeo import gdal
 
     if not hasattr(gdal.Dataset, "Close"):  # GDAL before 3.8
-        gdal.Dataset.Close = gdal.Dataset.FlushCache
+        gdal.Dataset.Close = lambda dataset: gdal.Dataset.__swig_destroy__(dataset)
 
     overflow.fill(dem_path, str(out / "filled.tif"))
     if flow:

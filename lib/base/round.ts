@@ -10,9 +10,9 @@ export function roundToDigits(value: number, digits: number): number {
   return Number(value.toPrecision(digits));
 }
 
-/** For sentences: 12,345. */
+/** For sentences: 12,345. It avoids Intl, whose first use costs each thread tens of milliseconds. */
 export function formatWhole(value: number): string {
-  return Math.round(value).toLocaleString('en-US');
+  return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
 /** For sentences: "1 dam", "1,200 dams". */

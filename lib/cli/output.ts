@@ -1,5 +1,6 @@
 /** What the commands print. Progress and warnings go to stderr, results to stdout. */
 import { join } from 'node:path';
+import { formatWhole, roundToDigits } from '../base/round.js';
 import type { Manifest } from '../engine/manifest.js';
 import type { Progress } from '../local/runner.js';
 
@@ -24,14 +25,19 @@ export function progressPrinter(): { show(progress: Progress): void; clear(): vo
   };
 }
 
+function formatTotal(value: number): string {
+  if (!Number.isFinite(value)) return 'n/a';
+  const rounded = roundToDigits(value, 4);
+  return Math.abs(rounded) >= 1000 ? formatWhole(value) : String(rounded);
+}
+
 export function printResults({ totals, warnings, outputs }: Manifest, out: string): void {
   for (const warning of warnings) console.error(`warning: ${warning}`);
   const width = Math.max(0, ...Object.values(totals).flatMap((list) => list.map(({ label }) => label.length)));
   for (const [product, list] of Object.entries(totals)) {
     if (list.length > 0) console.log(product);
     for (const { label, value, unit = '' } of list) {
-      const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
-      const text = Number.isFinite(value) ? value.toLocaleString('en-US', digits) : 'n/a';
+      const text = formatTotal(value);
       console.log(`  ${label.padEnd(width)}  ${text.padStart(13)} ${unit}`.trimEnd());
     }
   }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { InputError } from '../base/errors.js';
@@ -60,7 +61,7 @@ export async function runPlan(plan: Plan, options: Settings): Promise<Manifest> 
     await runSteps(plan, workFolder, journal, { ...options, workers });
     const staged = join(workFolder, 'results');
     const manifest = await deliver({ staged, out, stateFolder, inputs: Object.keys(journal.inputs) });
-    discard(workFolder);
+    await discard(workFolder);
     return manifest;
   } catch (error) {
     throw explainWriteFailure(error, out);
@@ -73,9 +74,9 @@ export async function runPlan(plan: Plan, options: Settings): Promise<Manifest> 
 const JOURNAL = 'journal';
 
 /** The journal goes first, so that a kill part-way cannot leave it vouching for tiles that are gone. */
-function discard(workFolder: string): void {
+async function discard(workFolder: string): Promise<void> {
   rmSync(join(workFolder, JOURNAL), { force: true });
-  rmSync(workFolder, { recursive: true, force: true });
+  await rm(workFolder, { recursive: true, force: true });
 }
 
 async function resume(stateFolder: string, plan: Plan): Promise<{ workFolder: string; journal: Journal }> {
@@ -84,7 +85,7 @@ async function resume(stateFolder: string, plan: Plan): Promise<{ workFolder: st
     .digest('hex')
     .slice(0, 16)}`;
   for (const other of readdirSync(stateFolder)) {
-    if (/^run-[0-9a-f]{16}$/.test(other) && other !== name) discard(join(stateFolder, other));
+    if (/^run-[0-9a-f]{16}$/.test(other) && other !== name) await discard(join(stateFolder, other));
   }
   const workFolder = join(stateFolder, name);
   const journal = new Journal(join(workFolder, JOURNAL));
@@ -93,7 +94,7 @@ async function resume(stateFolder: string, plan: Plan): Promise<{ workFolder: st
   if (existsSync(join(workFolder, JOURNAL)) && !delivered && !(await findChangedInput(localInputs, journal.inputs))) {
     return { workFolder, journal };
   }
-  discard(workFolder);
+  await discard(workFolder);
   mkdirSync(workFolder);
   return { workFolder, journal: new Journal(join(workFolder, JOURNAL)) };
 }
