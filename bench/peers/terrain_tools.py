@@ -15,11 +15,11 @@ def richdem(dem, place):
     import richdem as rd
 
     grid = rd.rdarray(dem, no_data=-9999, geotransform=place["transform"].to_gdal())
-    rd.fill_depressions(grid, in_place=True)
+    # For flow, its quickest way across flats is to fill with a slight slope.
+    rd.fill_depressions(grid, epsilon=flow, in_place=True)
     yield "filled", np.asarray(grid)
     if flow:
         # Its Python interface gives no grid of directions, so it is spared writing one.
-        rd.resolve_flats(grid, in_place=True)
         yield "accumulation", np.asarray(rd.flow_accumulation(grid, method="D8")).astype("uint32")
 
 

@@ -5,9 +5,8 @@ TOOLS = ["richdem", "overflow", "pyflwdir", "topotoolbox"]
 
 
 def warm_peers(bench, work, dem):
-    """The peers, after a run on a small grid has filled their JIT caches."""
-    for tool in TOOLS:
-        bench.once(bench.peer(tool, "terrain_tools.py", tool, work, terrain.dem(bench, 512)))
+    """The peers, after a run on a small grid has filled pyflwdir's JIT cache. overflow keeps none."""
+    bench.once(bench.peer("pyflwdir", "terrain_tools.py", "pyflwdir", work, terrain.dem(bench, 512)))
     return [bench.peer(tool, "terrain_tools.py", tool, work, dem) for tool in TOOLS]
 
 
